@@ -1,0 +1,56 @@
+cmake_minimum_required(VERSION 3.18)
+project(mbsim VERSION 1.0.0 LANGUAGES C DESCRIPTION "Modbus slave simulator")
+
+option(MBSIM_TESTS "Build the tests, which need Check" OFF)
+option(MBSIM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(MBSIM_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(GNUInstallDirs)
+include(cmake/Layers.cmake)
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(cjson REQUIRED IMPORTED_TARGET libcjson)
+pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)
+pkg_check_modules(microhttpd REQUIRED IMPORTED_TARGET libmicrohttpd)
+pkg_check_modules(lua REQUIRED IMPORTED_TARGET lua5.4)
+pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-0.1)
+find_library(CSV_LIBRARY csv REQUIRED)
+find_library(EV_LIBRARY ev REQUIRED)
+
+add_compile_definitions(_GNU_SOURCE)
+# Tables leave out the members that they do not need, and hooks the parameters.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wformat=2 -Wstrict-prototypes
+  -Wmissing-prototypes -Wvla -Wno-missing-field-initializers -Wno-format-nonliteral
+  $<$<C_COMPILER_ID:GNU>:-Wno-format-truncation> $<$<BOOL:${MBSIM_WERROR}>:-Werror>
+  # Fused multiplication would make a simulated process differ between processors.
+  -ffp-contract=off)
+
+# Everything links this but the preload library, which runs inside other people's programs.
+add_library(mbsim_checks INTERFACE)
+if(MBSIM_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  target_compile_options(mbsim_checks INTERFACE ${sanitizers} -fno-omit-frame-pointer)
+  target_link_options(mbsim_checks INTERFACE ${sanitizers})
+endif()
+
+mbsim_layer(model m)
+target_include_directories(model_headers SYSTEM INTERFACE ${modbus_INCLUDE_DIRS})
+mbsim_layer(protocol model_headers m)
+mbsim_layer(script model PkgConfig::lua)
+mbsim_layer(sim model protocol script)
+mbsim_layer(profile sim PkgConfig::cjson PkgConfig::yaml ${CSV_LIBRARY})
+add_subdirectory(devices)
+
+if(MBSIM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

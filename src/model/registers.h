@@ -1,0 +1,32 @@
+// Registers as views of points, and the Modbus functions that reach them.
+// In the arrays of words here, a coil or a discrete input takes one word: 0 or 1.
+#pragma once
+
+#include "model/write.h"
+
+// Whether the span may be read, or written, by the rows alone.
+Outcome registers_check(const Shape *shape, int unit, Table table, Span span, bool is_write);
+// What the span reads as. An address without a row gives 0. Changes nothing.
+void registers_read(const Device *device, int unit, Table table, Span span, uint16_t *words);
+// Checks the span, and writes all of it or nothing. Part of a value may be written.
+Outcome registers_write(Device *device, int unit, Table table, Span span, const uint16_t *words);
+
+// The row's codec, at the scale that holds now.
+Codec registers_codec(const Device *device, const RegisterSpec *row);
+// The condition of a loop over a span's rows, which starts at shape_row_from.
+bool registers_row_is_within(const Shape *shape, const RegisterSpec *row, int unit, Table table,
+                             Span span);
+
+// Functions 01 to 06, 0F and 10, and the write and read of 17.
+Outcome registers_serve(Device *device, const Request *request, Reply *reply);
+// Unpacks request->write.count words from the request.
+void request_words(const Request *request, uint16_t *words);
+
+// The normal reply to a write, whether or not anything was written.
+void reply_acknowledge(const Request *request, Reply *reply);
+void reply_exception(const Request *request, unsigned code, Reply *reply);
+// The exception that the Modbus specification gives to the outcome.
+void reply_refusal(const Request *request, Outcome outcome, Reply *reply);
+
+// Takes a request through the model's hooks.
+Outcome device_serve(Device *device, const Request *request, Reply *reply);

@@ -1,0 +1,237 @@
+#include "model/shape.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "model/model.h"
+#include "model/names.h"
+
+static const PointSpec built_in_points[] = {
+    [POINT_POWERED] = {"powered", POINT_BOOL, POINT_FAULT,
+                       "False is silent; true boots and reloads non-volatile memory", .initial = 1},
+    [POINT_CONNECTED] = {"connected", POINT_BOOL, POINT_FAULT,
+                         "False: the RS-485 cable is off, and the device runs on", .initial = 1},
+};
+
+void shape_error(Shape *shape, const void *member, const char *format, ...)
+{
+    Why why;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(why.text, sizeof why.text, format, arguments);
+    va_end(arguments);
+    shape->is_faulty = true;
+    shape->complain(shape->listener, member, why.text);
+}
+
+PointId shape_add_point(Shape *shape, const PointSpec *spec, const char *name)
+{
+    *APPEND(shape->points, shape->point_count) =
+        (Point){.name = name ? name : spec->name, .spec = spec, .source = shape->blame};
+    return (PointId)shape->point_count - 1;
+}
+
+PointId shape_add_points(Shape *shape, const char *prefix, const PointSpec *specs, size_t count)
+{
+    PointId first = (PointId)shape->point_count;
+    for (const PointSpec *spec = specs; spec < specs + count; spec++)
+        if (spec->name)
+            shape_add_point(shape, spec,
+                            *prefix ? arena_printf(&shape->arena, "%s%s", prefix, spec->name)
+                                    : NULL);
+    return first;
+}
+
+PointId shape_add_family(Shape *shape, const PointSpec *spec, unsigned first, unsigned count)
+{
+    PointId first_point = (PointId)shape->point_count;
+    const char *mark = strrchr(spec->name, '#');
+    for (unsigned i = 0; i < count; i++)
+        shape_add_point(shape, spec,
+                        arena_printf(&shape->arena, "%.*s%u%s", (int)(mark - spec->name),
+                                     spec->name, first + i, mark + 1));
+    return first_point;
+}
+
+PointSpec *shape_adapt_point(Shape *shape, PointId point)
+{
+    PointSpec *spec = arena_copy(&shape->arena, shape->points[point].spec, sizeof *spec);
+    shape->points[point].spec = spec;
+    return spec;
+}
+
+void shape_add_rows(Shape *shape, const RegisterSpec *rows, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        RegisterSpec *row = APPEND(shape->rows, shape->row_count);
+        *row = rows[i];
+        const Point *point = row->point == NO_POINT ? NULL : &shape->points[row->point];
+        if (!row->name && point)
+            row->name = point->name;
+        if (!row->width)
+            row->width = codec_width(&row->codec, point ? point->spec : NULL);
+        if (row->table == TABLE_INPUT || row->table == TABLE_DISCRETE)
+            row->access = ACCESS_READ;
+        if (!row->source)
+            row->source = shape->blame;
+    }
+}
+
+// A point whose `initial` was not set by `describe` takes its spec's.
+static void settle_initial_values(Shape *shape)
+{
+    for (Point *point = shape->points; point < shape->points + shape->point_count; point++) {
+        const PointSpec *spec = point->spec;
+        if (spec->type == POINT_TEXT) {
+            shape->text_bytes += spec->length + 1;
+            if (!point->initial.text)
+                point->initial.text = spec->initial_text ? spec->initial_text : "";
+        } else if (point->initial.uint64 == 0) {
+            point->initial = value_from_number(&(PointSpec){.type = spec->type}, spec->initial);
+        }
+    }
+}
+
+static int compare_names(const void *a, const void *b, void *context)
+{
+    const Point *points = context;
+    PointId first = *(const PointId *)a, second = *(const PointId *)b;
+    int order = strcmp(points[first].name, points[second].name);
+    return order ? order : (first > second) - (first < second);
+}
+
+static void index_names(Shape *shape)
+{
+    shape->by_name = memory_new(shape->point_count, sizeof *shape->by_name);
+    for (PointId id = 0; id < shape->point_count; id++)
+        shape->by_name[id] = id;
+    qsort_r(shape->by_name, shape->point_count, sizeof *shape->by_name, compare_names,
+            shape->points);
+    const void *reported = shape;
+    for (size_t i = 1; i < shape->point_count; i++) {
+        const Point *earlier = &shape->points[shape->by_name[i - 1]];
+        const Point *later = &shape->points[shape->by_name[i]];
+        if (strcmp(earlier->name, later->name) != 0 || later->source == reported)
+            continue;
+        reported = later->source;
+        shape_error(shape, later->source, "the name \"%s\" is %s; choose another", later->name,
+                    earlier->source ? "used twice" : "taken by a built-in point");
+    }
+}
+
+static int64_t place_of(int unit, Table table, unsigned address)
+{
+    return ((int64_t)unit * 4 + table) << 24 | address;
+}
+
+static int compare_rows(const void *a, const void *b)
+{
+    const RegisterSpec *first = a, *second = b;
+    int64_t order = place_of(first->unit, first->table, first->address) -
+                    place_of(second->unit, second->table, second->address);
+    if (order == 0)
+        order = first->codec.bit - second->codec.bit;
+    if (order == 0)
+        order = (int64_t)first->point - second->point;
+    return (order > 0) - (order < 0);
+}
+
+static bool rows_overlap(const Shape *shape, const RegisterSpec *earlier, const RegisterSpec *later)
+{
+    if (earlier->unit != later->unit || earlier->table != later->table ||
+        shape_row_end(shape, earlier) <= later->address)
+        return false;
+    bool are_fields = earlier->codec.bits && later->codec.bits &&
+                      earlier->address == later->address && earlier->width == later->width &&
+                      earlier->codec.order == later->codec.order;
+    return !are_fields || earlier->codec.bit + earlier->codec.bits > later->codec.bit;
+}
+
+static void order_rows(Shape *shape)
+{
+    if (shape->row_count == 0)
+        return;
+    qsort(shape->rows, shape->row_count, sizeof *shape->rows, compare_rows);
+    const void *reported = shape;
+    for (size_t i = 1; i < shape->row_count; i++) {
+        const RegisterSpec *earlier = &shape->rows[i - 1], *later = &shape->rows[i];
+        const RegisterSpec *newer = later->point > earlier->point ? later : earlier;
+        if (!rows_overlap(shape, earlier, later) || newer->source == reported)
+            continue;
+        reported = newer->source;
+        shape_error(shape, newer->source, "\"%s\" and \"%s\" overlap at %s address %u",
+                    earlier->name, later->name, table_names[later->table], later->address);
+    }
+}
+
+Shape *shape_build(const Model *model, const void *config, const LineSettings *line,
+                   ShapeComplaint *complain, void *listener)
+{
+    Shape *shape = memory_new(1, sizeof *shape);
+    *shape = (Shape){.model = model,
+                     .config = config,
+                     .line = *line,
+                     .functions = model->functions,
+                     .takes_broadcasts = model->takes_broadcasts,
+                     .address_step = 1,
+                     .complain = complain,
+                     .listener = listener};
+    shape_add_points(shape, "", built_in_points, COUNT_OF(built_in_points));
+    model->describe(shape);
+    settle_initial_values(shape);
+    index_names(shape);
+    order_rows(shape);
+    if (!shape->is_faulty)
+        return shape;
+    shape_free(shape);
+    return NULL;
+}
+
+void shape_free(Shape *shape)
+{
+    if (!shape)
+        return;
+    arena_free(&shape->arena);
+    free(shape->points);
+    free(shape->rows);
+    free(shape->by_name);
+    free(shape);
+}
+
+PointId shape_find_point(const Shape *shape, const char *name)
+{
+    size_t low = 0, high = shape->point_count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        int order = strcmp(shape->points[shape->by_name[middle]].name, name);
+        if (order == 0)
+            return shape->by_name[middle];
+        if (order < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return NO_POINT;
+}
+
+const RegisterSpec *shape_row_from(const Shape *shape, int unit, Table table, unsigned address)
+{
+    int64_t wanted = place_of(unit, table, address);
+    size_t low = 0, high = shape->row_count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        const RegisterSpec *row = &shape->rows[middle];
+        if (place_of(row->unit, row->table, shape_row_end(shape, row)) <= wanted)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return shape->rows ? &shape->rows[low] : NULL;
+}
+
+bool shape_offers(const Shape *shape, uint8_t function)
+{
+    return function && strchr((const char *)shape->functions, function);
+}

@@ -1,0 +1,106 @@
+// A shape is a model under one configuration: its points, its register rows and its quirks.
+// It is built once, shared by all devices that are configured alike, and never changed after.
+#pragma once
+
+#include "model/codec.h"
+#include "model/wire.h"
+
+typedef struct Device Device;
+typedef struct Model Model;
+
+enum { SHAPE_MAX_POINTS = 300000 };
+
+typedef struct {
+    const char *name;
+    const PointSpec *spec;
+    Value initial;      // its spec's, unless `describe` sets another that is not 0
+    const void *source; // the configuration member that made it, if any
+} Point;
+
+typedef enum { ACCESS_READ_WRITE, ACCESS_READ, ACCESS_WRITE } Access;
+
+// One value in a register table. Rows may share registers only as bit fields of one integer.
+typedef struct RegisterSpec {
+    Table table;
+    unsigned address;
+    PointId point; // NO_POINT: the row needs a `name`, reads by `read` or as 0, and keeps nothing
+    Access access;
+    Codec codec;
+    const char *name; // the point's, if left out
+    const char *help;
+    unsigned width; // in registers; the codec's, if left out
+    int unit;       // which of the device's addresses has the row
+    int tag;        // the model's own
+    // Fills `width` registers, in place of the codec. It must change nothing.
+    void (*read)(const Device *device, const struct RegisterSpec *row, uint16_t *words);
+    // The codec's scale, where that follows a setting.
+    double (*scale)(const Device *device, const struct RegisterSpec *row);
+    const void *source;
+} RegisterSpec;
+
+// Hears of a mistake in the configuration. `member` is the one at fault, or NULL.
+typedef void ShapeComplaint(void *listener, const void *member, const char *message);
+
+typedef struct Shape {
+    const Model *model;
+    const void *config;
+    LineSettings line;
+    Arena arena; // for whatever `describe` makes
+
+    // For `describe` to set. The first two start as the model's.
+    const uint8_t *functions; // ends with 0
+    bool takes_broadcasts;
+    int64_t reply_delay_us;
+    const void *layout;    // the model's own: whatever it derived
+    unsigned address_step; // how far the address moves per register: 2 if addresses count bytes
+    bool whole_values;     // a request that covers part of a row has OUTCOME_NO_ADDRESS
+    bool gaps_read_zero;   // a read may cover addresses that have no row
+    const void *blame;     // the configuration member behind the points and rows being added
+
+    Point *points;
+    size_t point_count;
+    RegisterSpec *rows; // ordered by unit, table and address, once built
+    size_t row_count;
+
+    PointId *by_name;
+    size_t text_bytes;
+    ShapeComplaint *complain;
+    void *listener;
+    bool is_faulty;
+} Shape;
+
+// Every device has these two. A model numbers its own points from POINT_FIRST_OWN.
+enum { POINT_POWERED, POINT_CONNECTED, POINT_FIRST_OWN };
+
+// Returns NULL after complaining of every mistake. `config` must outlive the shape.
+Shape *shape_build(const Model *model, const void *config, const LineSettings *line,
+                   ShapeComplaint *complain, void *listener);
+void shape_free(Shape *shape);
+
+// NO_POINT if there is none of that name.
+PointId shape_find_point(const Shape *shape, const char *name);
+// The first row that covers `address` or lies after it, which may be in a later table or the end.
+const RegisterSpec *shape_row_from(const Shape *shape, int unit, Table table, unsigned address);
+bool shape_offers(const Shape *shape, uint8_t function);
+
+// The address just past the row.
+static inline unsigned shape_row_end(const Shape *shape, const RegisterSpec *row)
+{
+    return row->address + row->width * shape->address_step;
+}
+
+// For a model's `describe` hook. Specs and names are not copied: they are constants, or live in
+// the shape's arena. Each function that adds points returns the first one's id; the rest follow.
+
+// `name` may be NULL, for the spec's own.
+PointId shape_add_point(Shape *shape, const PointSpec *spec, const char *name);
+// Adds each spec that has a name, with `prefix` before it.
+PointId shape_add_points(Shape *shape, const char *prefix, const PointSpec *specs, size_t count);
+// Adds `count` points, whose names have first, first + 1... in place of the spec's '#'.
+PointId shape_add_family(Shape *shape, const PointSpec *spec, unsigned first, unsigned count);
+// Gives one point a spec of its own, for a unit, limit or initial value that is configured.
+PointSpec *shape_adapt_point(Shape *shape, PointId point);
+// Copies the rows. The points that they show must have been added.
+void shape_add_rows(Shape *shape, const RegisterSpec *rows, size_t count);
+// Reports a mistake in the configuration member at address `member`.
+void shape_error(Shape *shape, const void *member, const char *format, ...) PRINTF_LIKE(3);
