@@ -1,0 +1,179 @@
+// The 32 registers, which the manual numbers 40001 to 40032.
+#include <math.h>
+#include <string.h>
+
+#include "rm6000.h"
+
+enum {
+    STATUS_LOW_RANGE = 1 << 4,
+    STATUS_FLOW_FAULT = 1 << 5,
+    STATUS_SENSOR_FAULT = 1 << 7,
+    STATUS_ALARM1 = 1 << 8,
+    STATUS_ALARM2 = 1 << 9,
+    STATUS_SMOKE = 1 << 10,
+    STATUS_OVER_RANGE = 1 << 11,
+    STATUS_WARMING_UP = 1 << 12,
+    STATUS_INHIBIT = 1 << 13,
+    STATUS_ALARM_TEST = 1 << 14,
+    STATUS_MAINTENANCE = 1 << 15,
+};
+
+enum { FULL_SCALE, DIGIT, DECIMALS, UNIT, TIMES_TEN, OF_LOW_RANGE = 8 };
+enum { GAS_NAME_WORDS = 5, ERROR_FLAG_WORDS = 8, ECHOED_BYTES = 4 };
+
+static uint16_t signed_word(double counts)
+{
+    return (uint16_t)(int16_t)number_clamp(round(counts), INT16_MIN, INT16_MAX);
+}
+
+// Levels, unlike the reading, are divided by ten under the range's ×10 flag.
+static uint16_t level_word(const Range *range, double level)
+{
+    return signed_word(level / range->count / (range->times_ten ? 10 : 1));
+}
+
+static unsigned bit_if(const Device *device, PointId point, unsigned bit)
+{
+    return point_is_on(device, point) ? bit : 0;
+}
+
+static void read_status(const Device *device, const RegisterSpec *row, uint16_t *words)
+{
+    (void)row;
+    static const unsigned state_bits[] = {
+        [STATE_SMOKE] = STATUS_SMOKE,
+        [STATE_MAINTENANCE] = STATUS_MAINTENANCE,
+        [STATE_ALARM_TEST] = STATUS_MAINTENANCE | STATUS_ALARM_TEST,
+        [STATE_INHIBIT] = STATUS_MAINTENANCE | STATUS_INHIBIT,
+        [STATE_WARMING_UP] = STATUS_WARMING_UP,
+    };
+    const Range *range = rm6000_range_in_use(device);
+    State state = (State)point_get(device, STATE);
+    unsigned status = (unsigned)(range->decimals | range->unit << 2) | state_bits[state];
+    status |= bit_if(device, LOW_RANGE, STATUS_LOW_RANGE) | bit_if(device, ALARM1, STATUS_ALARM1) |
+              bit_if(device, ALARM2, STATUS_ALARM2) | bit_if(device, OVER_RANGE, STATUS_OVER_RANGE);
+    if (state == STATE_FAULT)
+        status |= bit_if(device, FAULT_SENSOR, STATUS_SENSOR_FAULT) |
+                  bit_if(device, FAULT_FLOW, STATUS_FLOW_FAULT);
+    words[0] = (uint16_t)status;
+}
+
+static double reading_scale(const Device *device, const RegisterSpec *row)
+{
+    (void)row;
+    return rm6000_range_in_use(device)->count;
+}
+
+static double peak_scale(const Device *device, const RegisterSpec *row)
+{
+    return reading_scale(device, row) * (rm6000_range_in_use(device)->times_ten ? 10 : 1);
+}
+
+static void read_error_flags(const Device *device, const RegisterSpec *row, uint16_t *words)
+{
+    unsigned first = 16 * (unsigned)row->tag;
+    words[0] = 0;
+    for (unsigned flag = first; flag < first + 16 && flag < ERROR_FLAG_COUNT; flag++)
+        words[0] |= (uint16_t)bit_if(device, ERROR_FLAG + flag, 0x8000U >> flag % 16);
+}
+
+static void read_alarm_level(const Device *device, const RegisterSpec *row, uint16_t *words)
+{
+    const Config *config = device->shape->config;
+    words[0] = level_word(rm6000_range_in_use(device),
+                          row->tag == 1 ? config->alarm1_level : config->alarm2_level);
+}
+
+static void read_range(const Device *device, const RegisterSpec *row, uint16_t *words)
+{
+    const Ranges *ranges = device->shape->layout;
+    const Range *range = row->tag & OF_LOW_RANGE ? &ranges->low : &ranges->high;
+    if (range == &ranges->low && !ranges->is_dual) {
+        words[0] = 0;
+        return;
+    }
+    const uint16_t facts[] = {[FULL_SCALE] = level_word(range, range->full_scale),
+                              [DIGIT] = signed_word(range->digit / range->count),
+                              [DECIMALS] = (uint16_t)range->decimals,
+                              [UNIT] = (uint16_t)range->unit,
+                              [TIMES_TEN] = range->times_ten};
+    words[0] = facts[row->tag & ~OF_LOW_RANGE];
+}
+
+static void read_gas_name(const Device *device, const RegisterSpec *row, uint16_t *words)
+{
+    const Config *config = device->shape->config;
+    uint8_t name[2 * GAS_NAME_WORDS];
+    memset(name, ' ', sizeof name);
+    memcpy(name, config->gas, strnlen(config->gas, sizeof name));
+    for (size_t i = 0; i < row->width; i++)
+        words[i] = wire_word(name + 2 * i);
+}
+
+static void read_switch_level(const Device *device, const RegisterSpec *row, uint16_t *words)
+{
+    (void)row;
+    const Ranges *ranges = device->shape->layout;
+    words[0] = signed_word(ranges->switch_level / ranges->high.count);
+}
+
+static void read_amplifier(const Device *device, const RegisterSpec *row, uint16_t *words)
+{
+    (void)row;
+    words[0] = (uint16_t)((const Config *)device->shape->config)->amplifier;
+}
+
+#define SHOWS(address, point) TABLE_HOLDING, address, point, ACCESS_READ
+#define FACT(address, label, hook) SHOWS(address, NO_POINT), .name = (label), .read = (hook)
+
+static const RegisterSpec rows[] = {
+    {FACT(0, "status", read_status), .help = "Decimals, unit, range, alarms and state"},
+    {SHOWS(1, LOOP_CURRENT), {.scale = 0.005}, .help = "200 per mA"},
+    {SHOWS(2, READING), {ENCODING_I16}, .scale = reading_scale, .help = "Without its point"},
+    {FACT(11, "full_scale", read_range), .tag = FULL_SCALE, .help = "Of the high or only range"},
+    {FACT(12, "alarm1_level", read_alarm_level), .tag = 1, .help = "In the range in use"},
+    {FACT(13, "alarm2_level", read_alarm_level), .tag = 2, .help = "In the range in use"},
+    {SHOWS(14, PEAK), {ENCODING_I16}, .scale = peak_scale, .help = "In the range in use"},
+    {SHOWS(15, NEW_ALARM1), {.bit = 0, .bits = 1}},
+    {SHOWS(15, NEW_ALARM2), {.bit = 1, .bits = 1}},
+    {SHOWS(15, NEW_FAULT), {.bit = 2, .bits = 1}},
+    {FACT(16, "digit", read_range), .tag = DIGIT, .help = "Resolution"},
+    {FACT(17, "decimals", read_range), .tag = DECIMALS, .help = "0 to 3"},
+    {FACT(18, "unit", read_range), .tag = UNIT, .help = "0 vol%, 1 %LEL, 2 ppm, 3 ppb"},
+    {FACT(19, "times_ten", read_range), .tag = TIMES_TEN, .help = "1: multiply 11-14 by ten"},
+    {FACT(20, "gas", read_gas_name),
+     {ENCODING_STRING},
+     .width = GAS_NAME_WORDS,
+     .help = "Ten ASCII characters"},
+    {FACT(25, "low_range.full_scale", read_range), .tag = OF_LOW_RANGE | FULL_SCALE},
+    {FACT(26, "low_range.digit", read_range), .tag = OF_LOW_RANGE | DIGIT},
+    {FACT(27, "low_range.decimals", read_range), .tag = OF_LOW_RANGE | DECIMALS},
+    {FACT(28, "low_range.unit", read_range), .tag = OF_LOW_RANGE | UNIT},
+    {FACT(29, "low_range.times_ten", read_range), .tag = OF_LOW_RANGE | TIMES_TEN},
+    {FACT(30, "switch_level", read_switch_level), .help = "In the high range's scale"},
+    {FACT(31, "amplifier", read_amplifier), .help = "0 GP, 1 NC, 2 NCW, 3 OX, 4 GH, 5 HART, 6 SC"},
+};
+
+void rm6000_add_registers(Shape *shape)
+{
+    static const char *const flag_names[ERROR_FLAG_WORDS] = {
+        "error_flags.0",  "error_flags.16", "error_flags.32", "error_flags.48",
+        "error_flags.64", "error_flags.80", "error_flags.96", "error_flags.112"};
+    shape_add_rows(shape, rows, COUNT_OF(rows));
+    for (int i = 0; i < ERROR_FLAG_WORDS; i++) {
+        RegisterSpec row = {FACT(3 + (unsigned)i, flag_names[i], read_error_flags), .tag = i,
+                            .help = "Sixteen flags, the first in the top bit"};
+        shape_add_rows(shape, &row, 1);
+    }
+}
+
+// The manual's exception has no code: the request comes back with the top bit of its function set.
+void rm6000_refuse(const Device *device, const Request *request, Outcome outcome, Reply *reply)
+{
+    reply_refusal(request, outcome, reply);
+    if (((const Config *)device->shape->config)->exception_style == EXCEPTION_STANDARD)
+        return;
+    for (size_t i = 1; i <= ECHOED_BYTES; i++)
+        reply->pdu[i] = i < request->length ? request->pdu[i] : 0;
+    reply->length = 1 + ECHOED_BYTES;
+}
