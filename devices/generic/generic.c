@@ -1,0 +1,186 @@
+// The generic device's life: booting, and the way of a request through it.
+#include "generic.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static PointId find_status_point(Shape *shape)
+{
+    const Config *config = shape->config;
+    if (!config->exception_status)
+        return NO_POINT;
+    Nearest nearest = {.typed = config->exception_status};
+    for (PointId id = POINT_FIRST_OWN; id < shape->point_count; id++) {
+        PointType type = shape->points[id].spec->type;
+        if (type != POINT_INT && type != POINT_BOOL && type != POINT_CHOICE)
+            continue;
+        if (strcmp(shape->points[id].name, config->exception_status) == 0)
+            return id;
+        nearest_offer(&nearest, shape->points[id].name);
+    }
+    shape_error(shape, &config->exception_status,
+                "exception_status: no unscaled integer register is named \"%s\"%s%s",
+                config->exception_status, nearest.best ? "; the nearest is " : "",
+                nearest.best ? nearest.best : "");
+    return NO_POINT;
+}
+
+static void describe(Shape *shape)
+{
+    const Config *config = shape->config;
+    Layout *layout = arena_new(&shape->arena, 1, sizeof *layout);
+    shape->layout = layout;
+    shape->functions = generic_functions(shape);
+    shape->reply_delay_us = config->reply_delay_us;
+    shape->gaps_read_zero = config->gaps_read_zero;
+    generic_add_registers(shape);
+    generic_plan_residue(shape, layout);
+    layout->status_point = find_status_point(shape);
+}
+
+static void dispose(Device *device)
+{
+    Memory *memory = device->state;
+    free(memory->residue);
+}
+
+static void boot(Device *device, bool warm)
+{
+    const Config *config = device->shape->config;
+    Memory *memory = device->state;
+    memory->ready_at_us = device_now_us(device) + (warm ? 0 : config->boot_time_us);
+    memory->is_booting = true;
+    memory->is_listening_only = false;
+    generic_reset_residue(device);
+}
+
+static int64_t update(Device *device)
+{
+    Memory *memory = device->state;
+    if (!point_is_on(device, POINT_POWERED))
+        return NEVER_US;
+    if (device_now_us(device) < memory->ready_at_us) {
+        device->deaf = "it is booting";
+        return memory->ready_at_us;
+    }
+    if (memory->is_booting) {
+        memory->is_booting = false;
+        device->deaf = NULL;
+        generic_clear_counters(device);
+    }
+    return NEVER_US;
+}
+
+static Outcome check(Device *device, const Assignment *write, Origin origin, Why *why)
+{
+    (void)origin;
+    const Point *point = &device->shape->points[write->point];
+    if (point->source && !generic_check_value(point->source, point->spec, write->value, why))
+        return OUTCOME_BAD_VALUE;
+    return OUTCOME_OK;
+}
+
+static Outcome mask_write(Device *device, const Request *request, Reply *reply)
+{
+    Outcome outcome = registers_check(device->shape, 0, TABLE_HOLDING, request->write, false);
+    if (outcome != OUTCOME_OK)
+        return outcome;
+    uint16_t word, and_mask = wire_word(request->data), or_mask = wire_word(request->data + 2);
+    registers_read(device, 0, TABLE_HOLDING, request->write, &word);
+    word = (word & and_mask) | (or_mask & ~and_mask);
+    memcpy(reply->pdu, request->pdu, request->length);
+    reply->length = request->length;
+    return generic_write_holding(device, request->write, &word);
+}
+
+// Functions 06, 10 and 17.
+static Outcome write_holding(Device *device, const Request *request, Reply *reply)
+{
+    Outcome outcome = OUTCOME_OK;
+    uint16_t words[MODBUS_MAX_WRITE_REGISTERS];
+    request_words(request, words);
+    if (request->read.count)
+        outcome = registers_check(device->shape, 0, TABLE_HOLDING, request->read, false);
+    if (outcome == OUTCOME_OK)
+        outcome = generic_write_holding(device, request->write, words);
+    if (outcome != OUTCOME_OK)
+        return outcome;
+    if (!request->read.count) {
+        reply_acknowledge(request, reply);
+        return OUTCOME_OK;
+    }
+    Request read = *request;
+    read.write.count = 0;
+    return registers_serve(device, &read, reply);
+}
+
+static Outcome serve_registers(Device *device, const Request *request, Reply *reply)
+{
+    const Config *config = device->shape->config;
+    unsigned most = (unsigned)config->max_registers;
+    if (table_holds_bits(request->table))
+        return registers_serve(device, request, reply);
+    if (request->read.count > most || request->write.count > most) {
+        reply->remark = "more registers than the device's max_registers";
+        return OUTCOME_BAD_QUANTITY;
+    }
+    return (request->write.count ? write_holding : registers_serve)(device, request, reply);
+}
+
+static Outcome serve(Device *device, const Request *request, Reply *reply)
+{
+    const Memory *memory = device->state;
+    if (memory->is_listening_only && !generic_is_restart(request))
+        return OUTCOME_WRONG_STATE;
+    switch (request->function) {
+    case MODBUS_FC_READ_EXCEPTION_STATUS:
+        return generic_report_status(device, request, reply);
+    case MODBUS_FC_DIAGNOSTICS:
+        return generic_diagnose(device, request, reply);
+    case MODBUS_FC_REPORT_SLAVE_ID:
+        return generic_report_server(device, request, reply);
+    case MODBUS_FC_MASK_WRITE_REGISTER:
+        return mask_write(device, request, reply);
+    case MODBUS_FC_ENCAPSULATED:
+        return generic_identify(device, request, reply);
+    default:
+        return serve_registers(device, request, reply);
+    }
+}
+
+static void refuse(const Device *device, const Request *request, Outcome outcome, Reply *reply)
+{
+    const Config *config = device->shape->config;
+    const Memory *memory = device->state;
+    if (memory->is_listening_only)
+        reply->remark = "it is in listen-only mode";
+    else if (!config->silent_errors)
+        reply_refusal(request, outcome, reply);
+}
+
+static void served(Device *device, const Request *request, Outcome outcome, Reply *reply)
+{
+    generic_count_request(device, request, outcome, reply);
+}
+
+const Model generic_model = {
+    .name = "generic",
+    .title = "Any Modbus device, from a list of its registers",
+    .hookups = (const Hookup[]){{FRAMING_RTU, "8", "NEO", "12", 1, 255},
+                                {FRAMING_ASCII, "78", "NEO", "12", 1, 255},
+                                {0}},
+    .functions = (const uint8_t[]){0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x07, 0x08, 0x0F, 0x10, 0x11,
+                                   0x16, 0x17, 0x2B, 0},
+    .takes_broadcasts = true,
+    .config = generic_config,
+    .config_size = sizeof(Config),
+    .state_size = sizeof(Memory),
+    .describe = describe,
+    .dispose = dispose,
+    .boot = boot,
+    .update = update,
+    .check = check,
+    .serve = serve,
+    .refuse = refuse,
+    .served = served,
+};

@@ -1,0 +1,82 @@
+// The generic model: a Modbus server whose registers and quirks all come from the profile.
+#pragma once
+
+#include "model/model.h"
+
+// One element of "registers".
+typedef struct {
+    const char *name, *unit, *description;
+    int table, address, type, order, access;
+    int count, length, bit, bits;
+    double scale, offset, min, max;
+    Literal ref, value, choices;
+    bool non_volatile;
+} Entry;
+
+// The objects of function 2B/0E, in the order of their ids.
+enum { OBJECT_VENDOR, OBJECT_PRODUCT_CODE, BASIC_OBJECT_COUNT = 3, OBJECT_COUNT = 7 };
+
+typedef struct {
+    ConfigList registers, functions;
+    int max_registers;
+    bool gaps_read_zero, silent_errors;
+    int64_t reply_delay_us, boot_time_us;
+    const char *objects[OBJECT_COUNT];
+    bool individual_access;
+    const char *exception_status;
+    int server_id;
+    const char *server_data;
+} Config;
+
+// What `describe` derives.
+typedef struct {
+    PointId status_point; // behind function 07, or NO_POINT
+    // For each holding register, the bits that its fields occupy. NULL if no row needs a residue.
+    uint16_t *field_bits;
+} Layout;
+
+// The counters of function 08.
+typedef struct {
+    BusCounters bus_at_clear;
+    uint16_t messages, exceptions, unanswered;
+    bool must_clear; // once the present request has been counted
+} Counters;
+
+typedef struct {
+    int64_t ready_at_us;
+    bool is_booting, is_listening_only;
+    Counters counters;
+    uint16_t *residue;
+} Memory;
+
+// config.c
+extern const ConfigSpec generic_config[];
+// The functions that the configuration offers.
+const uint8_t *generic_functions(Shape *shape);
+
+// map.c: adds a point and a row for each value of each entry.
+void generic_add_registers(Shape *shape);
+
+// entry.c: checks an entry, and turns it into the first of its rows and the spec that its points
+// share. False after a shape_error.
+bool generic_read_entry(Shape *shape, const Entry *entry, RegisterSpec *row, PointSpec *spec);
+// The limits of an entry that a PointSpec cannot express.
+bool generic_check_value(const Entry *entry, const PointSpec *spec, Value value, Why *why);
+
+// residue.c: what a master wrote and no point can hold, kept so that it reads back bit for bit.
+void generic_plan_residue(Shape *shape, Layout *layout);
+void generic_reset_residue(Device *device);
+// As registers_write, for holding registers.
+Outcome generic_write_holding(Device *device, Span span, const uint16_t *words);
+
+// diagnostics.c: function 08.
+Outcome generic_diagnose(Device *device, const Request *request, Reply *reply);
+bool generic_is_restart(const Request *request);
+void generic_clear_counters(Device *device);
+void generic_count_request(Device *device, const Request *request, Outcome outcome,
+                           const Reply *reply);
+
+// identity.c: functions 07, 11 and 2B.
+Outcome generic_report_status(const Device *device, const Request *request, Reply *reply);
+Outcome generic_report_server(const Device *device, const Request *request, Reply *reply);
+Outcome generic_identify(const Device *device, const Request *request, Reply *reply);
