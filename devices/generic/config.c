@@ -98,6 +98,10 @@ const ConfigSpec generic_config[] = {
      "The ID that function 11 reports; the device's address, if left out", .max = 255},
     {"server_data", CONFIG_TEXT, AT(server_data), NULL,
      "The text that function 11 adds; the product code, if left out", .max = MOST_SERVER_BYTES},
+    {"script", CONFIG_LITERAL, AT(script), NULL,
+     "Lua that may define check_write, on_write and on_tick: a string, or a list of lines"},
+    {"tick", CONFIG_DURATION, AT(tick_us), "1s", "The simulated time between calls of on_tick",
+     .min = MILLISECOND_US, .max = 365 * DAY_US},
     {0},
 };
 

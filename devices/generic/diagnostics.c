@@ -14,6 +14,8 @@ enum {
     EXCEPTIONS = 0x0D,
     SERVER_MESSAGES = 0x0E,
     UNANSWERED = 0x0F,
+    NAKS = 0x10,
+    BUSY_REPLIES = 0x11,
     OVERRUNS = 0x12,
     CLEAR_OVERRUNS = 0x14,
 };
@@ -31,16 +33,18 @@ void generic_clear_counters(Device *device)
     memory->counters = (Counters){.bus_at_clear = bus_counters(device)};
 }
 
-void generic_count_request(Device *device, const Request *request, Outcome outcome,
-                           const Reply *reply)
+void generic_count_request(Device *device, const Request *request, Outcome outcome, Reply *reply)
 {
     Memory *memory = device->state;
     Counters *counters = &memory->counters;
     counters->messages++;
-    if (request->broadcast || reply->length == 0)
+    if (request->broadcast || reply->length == 0) {
         counters->unanswered++;
-    else if (outcome != OUTCOME_OK)
+    } else if (outcome != OUTCOME_OK) {
         counters->exceptions++;
+        counters->naks += reply->pdu[1] == MODBUS_EXCEPTION_NEGATIVE_ACKNOWLEDGE;
+        counters->busy_replies += reply->pdu[1] == MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY;
+    }
     if (counters->must_clear)
         generic_clear_counters(device);
 }
@@ -51,7 +55,7 @@ bool generic_is_restart(const Request *request)
            wire_word(request->pdu + 1) == RESTART;
 }
 
-// The diagnostic register and the counts of NAKs, busy replies and overruns are always 0.
+// The diagnostic register and the count of overruns are always 0.
 static uint16_t reading(const Device *device, unsigned sub_function)
 {
     const Memory *memory = device->state;
@@ -68,6 +72,10 @@ static uint16_t reading(const Device *device, unsigned sub_function)
         return (uint16_t)(counters->messages + 1); // with the one that asks
     case UNANSWERED:
         return counters->unanswered;
+    case NAKS:
+        return counters->naks;
+    case BUSY_REPLIES:
+        return counters->busy_replies;
     default:
         return 0;
     }

@@ -36,12 +36,14 @@ static void describe(Shape *shape)
     generic_add_registers(shape);
     generic_plan_residue(shape, layout);
     layout->status_point = find_status_point(shape);
+    layout->script = generic_compile_script(shape);
 }
 
 static void dispose(Device *device)
 {
     Memory *memory = device->state;
     free(memory->residue);
+    generic_stop_script(device);
 }
 
 static void boot(Device *device, bool warm)
@@ -52,6 +54,7 @@ static void boot(Device *device, bool warm)
     memory->is_booting = true;
     memory->is_listening_only = false;
     generic_reset_residue(device);
+    generic_stop_script(device);
 }
 
 static int64_t update(Device *device)
@@ -67,17 +70,17 @@ static int64_t update(Device *device)
         memory->is_booting = false;
         device->deaf = NULL;
         generic_clear_counters(device);
+        generic_start_script(device);
     }
-    return NEVER_US;
+    return generic_run_ticks(device);
 }
 
 static Outcome check(Device *device, const Assignment *write, Origin origin, Why *why)
 {
-    (void)origin;
     const Point *point = &device->shape->points[write->point];
     if (point->source && !generic_check_value(point->source, point->spec, write->value, why))
         return OUTCOME_BAD_VALUE;
-    return OUTCOME_OK;
+    return generic_judge_write(device, write, origin, why);
 }
 
 static Outcome mask_write(Device *device, const Request *request, Reply *reply)
@@ -129,7 +132,8 @@ static Outcome serve_registers(Device *device, const Request *request, Reply *re
 
 static Outcome serve(Device *device, const Request *request, Reply *reply)
 {
-    const Memory *memory = device->state;
+    Memory *memory = device->state;
+    memory->firmware.exception = 0;
     if (memory->is_listening_only && !generic_is_restart(request))
         return OUTCOME_WRONG_STATE;
     switch (request->function) {
@@ -154,13 +158,12 @@ static void refuse(const Device *device, const Request *request, Outcome outcome
     const Memory *memory = device->state;
     if (memory->is_listening_only)
         reply->remark = "it is in listen-only mode";
-    else if (!config->silent_errors)
+    if (memory->is_listening_only || config->silent_errors)
+        return;
+    if (outcome == OUTCOME_BAD_VALUE && !request->flaw && memory->firmware.exception)
+        reply_exception(request, memory->firmware.exception, reply);
+    else
         reply_refusal(request, outcome, reply);
-}
-
-static void served(Device *device, const Request *request, Outcome outcome, Reply *reply)
-{
-    generic_count_request(device, request, outcome, reply);
 }
 
 const Model generic_model = {
@@ -180,7 +183,8 @@ const Model generic_model = {
     .boot = boot,
     .update = update,
     .check = check,
+    .written = generic_follow_write,
     .serve = serve,
     .refuse = refuse,
-    .served = served,
+    .served = generic_count_request,
 };

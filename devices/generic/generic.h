@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/model.h"
+#include "script/script.h"
 
 // One element of "registers".
 typedef struct {
@@ -26,6 +27,8 @@ typedef struct {
     const char *exception_status;
     int server_id;
     const char *server_data;
+    Literal script;
+    int64_t tick_us;
 } Config;
 
 // What `describe` derives.
@@ -33,20 +36,30 @@ typedef struct {
     PointId status_point; // behind function 07, or NO_POINT
     // For each holding register, the bits that its fields occupy. NULL if no row needs a residue.
     uint16_t *field_bits;
+    const char *script; // or NULL
 } Layout;
 
 // The counters of function 08.
 typedef struct {
     BusCounters bus_at_clear;
-    uint16_t messages, exceptions, unanswered;
+    uint16_t messages, exceptions, unanswered, naks, busy_replies;
     bool must_clear; // once the present request has been counted
 } Counters;
+
+// The running script, and which of its hooks are on.
+typedef struct {
+    Script *script;
+    bool checks, follows, ticks;
+    int64_t next_tick_us;
+    uint8_t exception; // what check_write chose for the present request, or 0
+} Firmware;
 
 typedef struct {
     int64_t ready_at_us;
     bool is_booting, is_listening_only;
     Counters counters;
     uint16_t *residue;
+    Firmware firmware;
 } Memory;
 
 // config.c
@@ -69,12 +82,21 @@ void generic_reset_residue(Device *device);
 // As registers_write, for holding registers.
 Outcome generic_write_holding(Device *device, Span span, const uint16_t *words);
 
+// hooks.c: the Lua script.
+// The script's text, checked; NULL if there is none.
+const char *generic_compile_script(Shape *shape);
+void generic_start_script(Device *device);
+void generic_stop_script(Device *device);
+// Runs the tick that is due, and returns the time of the next.
+int64_t generic_run_ticks(Device *device);
+Outcome generic_judge_write(Device *device, const Assignment *write, Origin origin, Why *why);
+void generic_follow_write(Device *device, const Assignment *write, Origin origin);
+
 // diagnostics.c: function 08.
 Outcome generic_diagnose(Device *device, const Request *request, Reply *reply);
 bool generic_is_restart(const Request *request);
 void generic_clear_counters(Device *device);
-void generic_count_request(Device *device, const Request *request, Outcome outcome,
-                           const Reply *reply);
+void generic_count_request(Device *device, const Request *request, Outcome outcome, Reply *reply);
 
 // identity.c: functions 07, 11 and 2B.
 Outcome generic_report_status(const Device *device, const Request *request, Reply *reply);
