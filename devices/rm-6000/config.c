@@ -65,8 +65,9 @@ static double unit_ratio(int from, int to)
 static void check_counts(Shape *shape, const double *member, const char *key, double counts)
 {
     if (fabs(counts - round(counts)) > 1e-6)
-        shape_error(shape, member, "%s: %g is finer than the registers show; raise \"decimals\"",
-                    key, *member);
+        shape_error(shape, member,
+                    "%s: %g is finer than the registers show; round it or raise \"decimals\"", key,
+                    *member);
     else if (counts > INT16_MAX)
         shape_error(shape, member,
                     "%s: %g does not fit a register; lower \"decimals\" or set \"times_ten\"", key,
@@ -83,6 +84,9 @@ static Range make_range(Shape *shape, const RangeConfig *given, const RangeConfi
                  given->full_scale / last_place / (range.times_ten ? 10 : 1));
     if (!isnan(given->digit))
         check_counts(shape, &given->digit, "digit", given->digit / last_place);
+    if (given->digit > given->full_scale)
+        shape_error(shape, &given->digit, "digit: %g is above the full scale of %g; lower it",
+                    given->digit, given->full_scale);
     range.count = last_place * ratio;
     range.full_scale = given->full_scale * ratio;
     range.digit = isnan(given->digit) ? range.count : given->digit * ratio;
@@ -94,8 +98,8 @@ static void check_level(Shape *shape, const double *level, const char *key, cons
     const Range *finest = ranges->is_dual ? &ranges->low : &ranges->high;
     double counts = *level / finest->count / (finest->times_ten ? 10 : 1);
     if (*level > ranges->high.full_scale)
-        shape_error(shape, level, "%s: %g is above the full scale of %g", key, *level,
-                    ranges->high.full_scale);
+        shape_error(shape, level, "%s: %g is above the full scale of %g; set a level within it",
+                    key, *level, ranges->high.full_scale);
     else if (counts <= INT16_MAX)
         check_counts(shape, level, key, counts);
 }

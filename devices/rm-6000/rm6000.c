@@ -7,7 +7,7 @@ typedef struct {
     int64_t warm_at_us;
     bool has_peak;
     bool is_latched[2];
-    bool was_raised[3]; // the two alarms and the fault, to find their onset
+    bool was_raised[4]; // the two alarms and the two faults, to find their onset
 } Memory;
 
 static const char *const state_names[] = {"off",     "measuring",   "smoke",
@@ -154,11 +154,13 @@ static void raise_alarms(Device *device, State state)
 static void flag_new_events(Device *device, State state)
 {
     Memory *memory = device->state;
+    static const PointId flags[] = {NEW_ALARM1, NEW_ALARM2, NEW_FAULT, NEW_FAULT};
     const bool is_raised[] = {point_is_on(device, ALARM1), point_is_on(device, ALARM2),
-                              state == STATE_FAULT};
+                              state == STATE_FAULT && point_is_on(device, FAULT_SENSOR),
+                              state == STATE_FAULT && point_is_on(device, FAULT_FLOW)};
     for (unsigned i = 0; i < COUNT_OF(is_raised); i++) {
         if (is_raised[i] && !memory->was_raised[i])
-            point_put(device, NEW_ALARM1 + i, true);
+            point_put(device, flags[i], true);
         memory->was_raised[i] = is_raised[i];
     }
 }
