@@ -130,12 +130,30 @@ static double single_number(uint64_t raw)
         .number;
 }
 
+static double unscale(const Codec *codec, double number)
+{
+    if (!is_scaled(codec) || !isfinite(number))
+        return number;
+    return (number - codec->offset) / (codec->scale != 0 ? codec->scale : 1);
+}
+
+// For a range of up to 32 bits. The nudge makes 0.15 at a scale of 0.1 round up, although its
+// binary form is a hair below.
+static int64_t round_within(double number, double min, double max)
+{
+    if (isnan(number))
+        return 0;
+    return (int64_t)(number_clamp(number, min, max) + copysign(0.5 + 1e-9, number));
+}
+
 static uint64_t integer_bits(const Codec *codec, double number)
 {
     double min, max;
     codec_raw_range(codec, &min, &max);
-    // The nudge makes 0.15 at a scale of 0.1 round up, although its binary form is a hair below.
-    number = isnan(number) ? 0 : number_clamp(round(number + copysign(1e-9, number)), min, max);
+    if (fabs(number) > 0x1p32)
+        number = number_clamp(round(number), min, max);
+    else
+        number = (double)round_within(number, min, max);
     if (number < 0)
         return (uint64_t)(int64_t)number;
     if (number >= 0x1p63 && number >= max)
@@ -153,8 +171,7 @@ static uint64_t raw_bits(const Codec *codec, const PointSpec *spec, Value value)
 {
     if (spec->type == POINT_INT64 || spec->type == POINT_UINT64)
         return value.uint64;
-    if (is_scaled(codec) && isfinite(value.number))
-        value.number = (value.number - codec->offset) / (codec->scale != 0 ? codec->scale : 1);
+    value.number = unscale(codec, value.number);
     if (codec->encoding == ENCODING_F64)
         return value.uint64;
     if (codec->encoding == ENCODING_F32)
@@ -162,8 +179,37 @@ static uint64_t raw_bits(const Codec *codec, const PointSpec *spec, Value value)
     return integer_bits(codec, value.number);
 }
 
+// Whole 16-bit integers are most of what masters read.
+static bool is_plain_word(const Codec *codec, const PointSpec *spec)
+{
+    return codec->encoding <= ENCODING_I16 && !codec->bits && spec->type < POINT_INT64;
+}
+
+static uint16_t plain_word(const Codec *codec, Value value)
+{
+    double min = codec->encoding == ENCODING_I16 ? INT16_MIN : 0;
+    return order_bytes(codec,
+                       (uint16_t)round_within(unscale(codec, value.number), min, min + UINT16_MAX));
+}
+
+void codec_encode_run(const Codec *codec, const PointSpec *spec, const Value *values, size_t count,
+                      uint16_t *words)
+{
+    if (is_plain_word(codec, spec)) {
+        for (size_t i = 0; i < count; i++)
+            words[i] = plain_word(codec, values[i]);
+        return;
+    }
+    for (size_t i = 0; i < count; i++, words += layouts[codec->encoding].words)
+        scatter(codec, raw_bits(codec, spec, values[i]), words);
+}
+
 void codec_encode(const Codec *codec, const PointSpec *spec, Value value, uint16_t *words)
 {
+    if (is_plain_word(codec, spec)) {
+        *words = plain_word(codec, value);
+        return;
+    }
     if (codec->encoding != ENCODING_STRING) {
         scatter(codec, raw_bits(codec, spec, value), words);
         return;
@@ -215,5 +261,6 @@ bool codec_decode(const Codec *codec, const PointSpec *spec, const uint16_t *wor
     if (is_scaled(codec) && isfinite(value->number))
         value->number =
             number_of_steps(value->number, codec->scale != 0 ? codec->scale : 1) + codec->offset;
-    return is_float(codec) || (raw_bits(codec, spec, *value) & mask) == raw;
+    return is_float(codec) || bit_count(codec) > 32 ||
+           (raw_bits(codec, spec, *value) & mask) == raw;
 }

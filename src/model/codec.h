@@ -45,7 +45,11 @@ void codec_mask(const Codec *codec, unsigned width, uint16_t *words);
 // A value that does not fit saturates. Bits outside a bit field are 0. A text is read to its
 // spec's full length.
 void codec_encode(const Codec *codec, const PointSpec *spec, Value value, uint16_t *words);
-// False if no value of the point gives these words back, as with a BCD digit above 9. A string is
-// put in `text`, which has room for two bytes per register and a terminator.
+// The same for `count` numbers that lie one after another.
+void codec_encode_run(const Codec *codec, const PointSpec *spec, const Value *values, size_t count,
+                      uint16_t *words);
+// False if no value of the point gives these words back, as with a BCD digit above 9; but a
+// scaled float or 64-bit integer takes the nearest value. A string is put in `text`, which has room
+// for two bytes per register and a terminator.
 bool codec_decode(const Codec *codec, const PointSpec *spec, const uint16_t *words, Value *value,
                   char *text);

@@ -28,6 +28,16 @@ Codec registers_codec(const Device *device, const RegisterSpec *row)
     return codec;
 }
 
+// How many of the row's followers lie wholly in the span; 0 unless the row itself does.
+static unsigned followers_within(const RegisterSpec *row, Span span)
+{
+    unsigned end = span.address + span.count;
+    if (!row->followers || row->address < span.address || row->address + row->width > end)
+        return 0;
+    unsigned room = (end - row->address) / row->width - 1;
+    return row->followers < room ? row->followers : room;
+}
+
 Outcome registers_check(const Shape *shape, int unit, Table table, Span span, bool is_write)
 {
     unsigned reached = span.address, end = span_end(shape, span);
@@ -44,9 +54,10 @@ Outcome registers_check(const Shape *shape, int unit, Table table, Span span, bo
             return OUTCOME_NO_ADDRESS;
         if (row_end > reached && open_until < reached)
             outcome = is_write ? OUTCOME_READ_ONLY : OUTCOME_WRITE_ONLY;
-        reached = row_end;
+        row += followers_within(row, span);
+        reached = shape_row_end(shape, row);
         if (row->access != barred)
-            open_until = row_end;
+            open_until = reached;
     }
     if (end > 0x10000 || (reached < end && !gaps_pass))
         return OUTCOME_NO_ADDRESS;
@@ -61,6 +72,8 @@ static void encode_row(const Device *device, const RegisterSpec *row, uint16_t *
         row->read(device, row, words);
     } else if (row->point == NO_POINT) {
         memset(words, 0, row->width * sizeof *words);
+    } else if (!row->scale) {
+        codec_encode(&row->codec, point_spec(device, row->point), device->live[row->point], words);
     } else {
         Codec codec = registers_codec(device, row);
         codec_encode(&codec, point_spec(device, row->point), device->live[row->point], words);
@@ -82,9 +95,16 @@ void registers_read(const Device *device, int unit, Table table, Span span, uint
          registers_row_is_within(shape, row, unit, table, span); row++) {
         if (row->access == ACCESS_WRITE)
             continue;
+        int at = offset_in_span(shape, row, span);
+        unsigned followers = followers_within(row, span);
+        if (followers) {
+            codec_encode_run(&row->codec, point_spec(device, row->point), &device->live[row->point],
+                             1 + followers, words + at);
+            row += followers;
+            continue;
+        }
         uint16_t encoded[CODEC_MAX_WORDS];
         encode_row(device, row, encoded);
-        int at = offset_in_span(shape, row, span);
         for (unsigned i = 0; i < row->width; i++, at++)
             if (at >= 0 && at < (int)span.count)
                 words[at] |= encoded[i];

@@ -166,6 +166,31 @@ static void order_rows(Shape *shape)
     }
 }
 
+static bool can_join_run(const Shape *shape, const RegisterSpec *row)
+{
+    return row->point != NO_POINT && !row->read && !row->scale && !row->codec.bits &&
+           row->codec.encoding != ENCODING_STRING && shape->address_step == 1 &&
+           row->width == codec_width(&row->codec, NULL);
+}
+
+static bool row_follows(const Shape *shape, const RegisterSpec *row, const RegisterSpec *next)
+{
+    return can_join_run(shape, row) && can_join_run(shape, next) && next->unit == row->unit &&
+           next->table == row->table && next->address == shape_row_end(shape, row) &&
+           next->point == row->point + 1 && next->access == row->access &&
+           next->codec.encoding == row->codec.encoding && next->codec.order == row->codec.order &&
+           next->codec.scale == row->codec.scale && next->codec.offset == row->codec.offset &&
+           shape->points[next->point].spec->type == shape->points[row->point].spec->type;
+}
+
+static void find_runs(Shape *shape)
+{
+    for (size_t i = shape->row_count; i > 1; i--) {
+        RegisterSpec *row = &shape->rows[i - 2];
+        row->followers = row_follows(shape, row, row + 1) ? row[1].followers + 1 : 0;
+    }
+}
+
 Shape *shape_build(const Model *model, const void *config, const LineSettings *line,
                    ShapeComplaint *complain, void *listener)
 {
@@ -183,6 +208,7 @@ Shape *shape_build(const Model *model, const void *config, const LineSettings *l
     settle_initial_values(shape);
     index_names(shape);
     order_rows(shape);
+    find_runs(shape);
     if (!shape->is_faulty)
         return shape;
     shape_free(shape);

@@ -36,6 +36,9 @@ typedef struct RegisterSpec {
     // The codec's scale, where that follows a setting.
     double (*scale)(const Device *device, const struct RegisterSpec *row);
     const void *source;
+    // Set by shape_build: how many of the next rows differ from this one only in showing the next
+    // point at the next address. A read takes such a run in one stride.
+    unsigned followers;
 } RegisterSpec;
 
 // Hears of a mistake in the configuration. `member` is the one at fault, or NULL.
