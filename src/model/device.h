@@ -81,6 +81,13 @@ static inline int64_t device_next_tick_us(const Device *device, int64_t period_u
     return (device_now_us(device) / period_us + 1) * period_us;
 }
 
+// Brings the time that an `update` will return forward to `due_us`, if that is sooner.
+static inline void wake_by(int64_t *wake_us, int64_t due_us)
+{
+    if (due_us < *wake_us)
+        *wake_us = due_us;
+}
+
 // The device on the same line that has `address`, or NULL.
 static inline Device *device_neighbour(const Device *device, int address)
 {
