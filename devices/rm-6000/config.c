@@ -59,7 +59,7 @@ static double unit_ratio(int from, int to)
 {
     static const double in_ppm[] = {
         [UNIT_VOLUME] = 1e4, [UNIT_LEL] = 500, [UNIT_PPM] = 1, [UNIT_PPB] = 1e-3};
-    return in_ppm[from] / in_ppm[to];
+    return from == to ? 1 : in_ppm[from] / in_ppm[to];
 }
 
 static void check_counts(Shape *shape, const double *member, const char *key, double counts)

@@ -65,17 +65,28 @@ static void add_row(Shape *shape, RegisterSpec row)
     shape_add_rows(shape, &row, 1);
 }
 
-static void add_bits_of_word(Shape *shape, Table bits, unsigned word, const char *name)
+static void add_bits_of_word(Shape *shape, unsigned word, const char *name)
 {
-    add_row(shape, (RegisterSpec){bits, word * WORD_BITS, NO_POINT, .name = name,
+    add_row(shape, (RegisterSpec){TABLE_DISCRETE, word * WORD_BITS, NO_POINT, .name = name,
                                   .help = "The word bit by bit, the lowest first",
                                   .width = WORD_BITS, .read = read_bits});
 }
 
-static void add_system_word(Shape *shape, Table bits, unsigned word, PointId point)
+static void add_number_word(Shape *shape, unsigned word, PointId point)
+{
+    add_row(shape, (RegisterSpec){TABLE_INPUT, word, point});
+    add_bits_of_word(shape, word, shape->points[point].name);
+}
+
+// Masters use single bits of these words, so each bit has a name for the journal.
+static void add_flag_word(Shape *shape, Table bits, unsigned word, PointId point)
 {
     add_row(shape, (RegisterSpec){word_table(bits), word, point});
-    add_bits_of_word(shape, bits, word, shape->points[point].name);
+    for (unsigned bit = 0; bit < WORD_BITS; bit++) {
+        const char *name = arena_printf(&shape->arena, "%s.bit.%u", shape->points[point].name, bit);
+        add_row(shape, (RegisterSpec){bits, word * WORD_BITS + bit, NO_POINT, .name = name,
+                                      .help = "One bit of the word", .read = read_bits});
+    }
 }
 
 static void add_io_word(Shape *shape, unsigned index)
@@ -114,8 +125,7 @@ static void add_comment(Shape *shape)
                                   .name = "comment", .help = "18 ASCII characters",
                                   .width = COMMENT_LENGTH / 2, .read = read_comment});
     for (unsigned i = 0; i < COMMENT_LENGTH / 2; i++)
-        add_bits_of_word(shape, TABLE_DISCRETE, WORD_COMMENT + i,
-                         arena_printf(&shape->arena, "comment.%u", i));
+        add_bits_of_word(shape, WORD_COMMENT + i, arena_printf(&shape->arena, "comment.%u", i));
 }
 
 void sdd485mb_add_registers(Shape *shape)
@@ -124,13 +134,13 @@ void sdd485mb_add_registers(Shape *shape)
     for (unsigned i = 0; layout->is_mode_valid && i < UNILINE_WORDS; i++)
         add_io_word(shape, i);
     add_error_flags(shape);
-    add_system_word(shape, TABLE_DISCRETE, WORD_READY, READY);
-    add_system_word(shape, TABLE_DISCRETE, WORD_FAILED_COUNT, FAILED_COUNT);
+    add_flag_word(shape, TABLE_DISCRETE, WORD_READY, READY);
+    add_number_word(shape, WORD_FAILED_COUNT, FAILED_COUNT);
     add_comment(shape);
     for (unsigned i = 0; i < LISTED_FAILURES; i++)
-        add_system_word(shape, TABLE_DISCRETE, WORD_FAILED_IDS + i, FAILED_ID + i);
-    add_system_word(shape, TABLE_COIL, WORD_WATCHDOG, WATCHDOG);
-    add_system_word(shape, TABLE_COIL, WORD_ERROR_RESET, ERROR_RESET);
+        add_number_word(shape, WORD_FAILED_IDS + i, FAILED_ID + i);
+    add_flag_word(shape, TABLE_COIL, WORD_WATCHDOG, WATCHDOG);
+    add_flag_word(shape, TABLE_COIL, WORD_ERROR_RESET, ERROR_RESET);
 }
 
 // Coils are written by changing the words that hold them.

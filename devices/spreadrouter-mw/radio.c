@@ -69,7 +69,7 @@ static bool cross_hop(Device *farther, Device *nearer, Passage *passage)
 {
     passage->delay_us += (int64_t)point_get(farther, RADIO_LATENCY);
     bool is_lost = random_chance(&farther->random, point_get(farther, RADIO_LOSS));
-    if (!is_child(nearer)) {
+    if (!nearer->via) {
         passage->delay_us += (int64_t)point_get(nearer, RADIO_LATENCY);
         is_lost |= random_chance(&farther->random, point_get(nearer, RADIO_LOSS));
     }
@@ -108,7 +108,7 @@ static const char *carry_reply(Device *child, Passage *passage)
         if (id == NO_RELAY)
             continue;
         Device *relay = id <= LAST_ADDRESS ? device_neighbour(child, id) : NULL;
-        if (relay == parent)
+        if (id == parent->address)
             break;
         if (!is_node(relay) || relay == sender || parent_of(relay) != parent || !is_on_air(relay))
             return "one of the child's relay IDs is no live node of its network";
