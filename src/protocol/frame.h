@@ -1,0 +1,65 @@
+// Frames: what the framers find in a stream of bytes, and how a reply is wrapped.
+#pragma once
+
+#include "model/wire.h"
+
+enum {
+    // A byte count of 255 makes a request longer than Modbus allows, and it earns an exception.
+    FRAME_MAX_BODY = 1 + 10 + 255,
+    FRAME_MAX_BYTES = 1 + 2 * (FRAME_MAX_BODY + 1) + 2,
+    MBAP_HEADER_BYTES = 6,
+};
+
+// A line's framing, or the header of Modbus TCP.
+typedef enum {
+    WRAPPING_RTU = FRAMING_RTU,
+    WRAPPING_ASCII = FRAMING_ASCII,
+    WRAPPING_RKC = FRAMING_RKC,
+    WRAPPING_MBAP,
+} Wrapping;
+
+typedef enum {
+    FRAME_REQUEST,
+    FRAME_FOREIGN, // from another slave on the line
+    FRAME_BAD,
+} FrameKind;
+
+// It lasts until the sink returns.
+typedef struct {
+    FrameKind kind;
+    const uint8_t *raw; // as on the wire
+    size_t raw_length;
+    const uint8_t *body; // the address and the PDU; none in a bad frame
+    size_t body_length;
+    int64_t first_us; // when its first byte came
+    const char *flaw; // a constant string that says what is bad
+    uint16_t transaction;
+} Frame;
+
+typedef void FrameSink(void *listener, const Frame *frame);
+
+// Who is on the line, which tells a request from another slave's reply.
+typedef struct {
+    const bool *is_ours; // by address
+    int asked_address;   // of the last request, if that was for another slave; otherwise 0
+    uint8_t asked_function;
+} Neighbours;
+
+// Whether a frame that starts with this address and function would answer the last request.
+bool neighbours_expect(const Neighbours *neighbours, uint8_t address, uint8_t function);
+void neighbours_note(Neighbours *neighbours, const Frame *frame);
+
+uint16_t frame_crc(const uint8_t *bytes, size_t length);
+uint8_t frame_lrc(const uint8_t *bytes, size_t length);
+// False unless both are hex digits.
+bool frame_hex_byte(const uint8_t digits[2], uint8_t *byte);
+
+// Wraps a body, and returns the length of `out`. An RKC body is a lone control character, or the
+// text of a block. `spoil` makes the checksum wrong.
+size_t frame_wrap(Wrapping wrapping, uint16_t transaction, const uint8_t *body, size_t length,
+                  bool spoil, uint8_t out[FRAME_MAX_BYTES]);
+// How many characters a Modbus body takes on a line.
+size_t frame_length_on_line(Framing framing, size_t body_length);
+// The body of a Modbus frame, without a look at its checksum. 0 if there is none.
+size_t frame_unwrap(Wrapping wrapping, const uint8_t *raw, size_t length,
+                    uint8_t body[FRAME_MAX_BODY]);

@@ -1,0 +1,141 @@
+#include "protocol/pdu.h"
+
+// A message is `fixed` bytes long. If it is `counted`, the last of those says how many more follow.
+typedef struct {
+    uint8_t fixed;
+    bool counted;
+} Size;
+
+typedef struct {
+    const char *name;
+    Size request, reply;
+    Table table;
+    unsigned most_read, most_written;
+} Function;
+
+static const Function functions[] = {
+    [MODBUS_FC_READ_COILS] = {"read coils", {5}, {2, true}, TABLE_COIL, MODBUS_MAX_READ_BITS},
+    [MODBUS_FC_READ_DISCRETE_INPUTS] =
+        {"read discrete inputs", {5}, {2, true}, TABLE_DISCRETE, MODBUS_MAX_READ_BITS},
+    [MODBUS_FC_READ_HOLDING_REGISTERS] =
+        {"read holding registers", {5}, {2, true}, TABLE_HOLDING, MODBUS_MAX_READ_REGISTERS},
+    [MODBUS_FC_READ_INPUT_REGISTERS] =
+        {"read input registers", {5}, {2, true}, TABLE_INPUT, MODBUS_MAX_READ_REGISTERS},
+    [MODBUS_FC_WRITE_SINGLE_COIL] = {"write coil", {5}, {5}, TABLE_COIL, 0, 1},
+    [MODBUS_FC_WRITE_SINGLE_REGISTER] = {"write register", {5}, {5}, TABLE_HOLDING, 0, 1},
+    [MODBUS_FC_READ_EXCEPTION_STATUS] = {"read exception status", {1}, {2}},
+    [MODBUS_FC_DIAGNOSTICS] = {"diagnostics", {5}, {5}},
+    [MODBUS_FC_GET_EVENT_COUNTER] = {"get event counter", {1}, {5}},
+    [MODBUS_FC_GET_EVENT_LOG] = {"get event log", {1}, {2, true}},
+    [MODBUS_FC_WRITE_MULTIPLE_COILS] =
+        {"write coils", {6, true}, {5}, TABLE_COIL, 0, MODBUS_MAX_WRITE_BITS},
+    [MODBUS_FC_WRITE_MULTIPLE_REGISTERS] =
+        {"write registers", {6, true}, {5}, TABLE_HOLDING, 0, MODBUS_MAX_WRITE_REGISTERS},
+    [MODBUS_FC_REPORT_SLAVE_ID] = {"report server ID", {1}, {2, true}},
+    [MODBUS_FC_READ_FILE_RECORD] = {"read file record", {2, true}, {2, true}},
+    [MODBUS_FC_WRITE_FILE_RECORD] = {"write file record", {2, true}, {2, true}},
+    [MODBUS_FC_MASK_WRITE_REGISTER] = {"mask write register", {7}, {7}, TABLE_HOLDING, 0, 1},
+    [MODBUS_FC_WRITE_AND_READ_REGISTERS] = {"read and write registers",
+                                            {10, true},
+                                            {2, true},
+                                            TABLE_HOLDING,
+                                            MODBUS_MAX_WR_READ_REGISTERS,
+                                            MODBUS_MAX_WR_WRITE_REGISTERS},
+    [MODBUS_FC_READ_FIFO_QUEUE] = {"read FIFO queue", {3}, {3, true}},
+    [MODBUS_FC_ENCAPSULATED] = {"read device identification", {4}},
+};
+
+enum { MEI_DEVICE_IDENTIFICATION = 0x0E, COIL_ON = 0xFF00 };
+
+static const Function *function_of(uint8_t code)
+{
+    static const Function undefined = {0};
+    return code < sizeof functions / sizeof *functions ? &functions[code] : &undefined;
+}
+
+static int length_of(Size size, const uint8_t *pdu, size_t available)
+{
+    if (!size.counted)
+        return size.fixed;
+    return available < size.fixed ? PDU_LENGTH_LATER : size.fixed + pdu[size.fixed - 1];
+}
+
+int pdu_request_length(const uint8_t *pdu, size_t available)
+{
+    if (pdu[0] == MODBUS_FC_ENCAPSULATED && available > 1 && pdu[1] != MEI_DEVICE_IDENTIFICATION)
+        return PDU_LENGTH_UNKNOWN;
+    return length_of(function_of(pdu[0])->request, pdu, available);
+}
+
+int pdu_reply_length(const uint8_t *pdu, size_t available)
+{
+    return pdu[0] & MODBUS_EXCEPTION_FLAG ? 2
+                                          : length_of(function_of(pdu[0])->reply, pdu, available);
+}
+
+static Span span_at(const uint8_t *bytes)
+{
+    return (Span){wire_word(bytes), wire_word(bytes + 2)};
+}
+
+static Outcome parse_spans(const Function *function, Request *request)
+{
+    const uint8_t *next = request->pdu + 1;
+    if (function->most_read) {
+        request->read = span_at(next);
+        next += 4;
+        if (request->read.count < 1 || request->read.count > function->most_read)
+            return OUTCOME_BAD_QUANTITY;
+    }
+    if (function->most_written == 1) {
+        request->write = (Span){wire_word(next), 1};
+        request->data = next + 2;
+        unsigned word = wire_word(request->data);
+        if (function->table == TABLE_COIL && word != 0 && word != COIL_ON)
+            return OUTCOME_BAD_VALUE;
+    } else if (function->most_written) {
+        request->write = span_at(next);
+        request->data = next + 5;
+        unsigned count = request->write.count;
+        if (next[4] != (function->table == TABLE_COIL ? (count + 7) / 8 : 2 * count))
+            return OUTCOME_BAD_LENGTH;
+        if (count < 1 || count > function->most_written)
+            return OUTCOME_BAD_QUANTITY;
+    }
+    return OUTCOME_OK;
+}
+
+void pdu_parse_request(const uint8_t *pdu, size_t length, Request *request)
+{
+    const Function *function = function_of(pdu[0]);
+    *request =
+        (Request){.pdu = pdu, .length = length, .function = pdu[0], .table = function->table};
+    int expected = pdu_request_length(pdu, length);
+    // Diagnostics echo any amount of data after their sub-function.
+    bool fits = pdu[0] == MODBUS_FC_DIAGNOSTICS
+                    ? length >= 3 && length <= MODBUS_MAX_PDU_LENGTH
+                    : expected == PDU_LENGTH_UNKNOWN || expected == (int)length;
+    request->flaw = fits ? parse_spans(function, request) : OUTCOME_BAD_LENGTH;
+}
+
+const char *pdu_function_name(uint8_t function)
+{
+    return function_of(function)->name;
+}
+
+const char *pdu_exception_name(uint8_t code)
+{
+    static const char *const names[MODBUS_EXCEPTION_MAX] = {
+        [MODBUS_EXCEPTION_ILLEGAL_FUNCTION] = "illegal function",
+        [MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS] = "illegal data address",
+        [MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE] = "illegal data value",
+        [MODBUS_EXCEPTION_SLAVE_OR_SERVER_FAILURE] = "device failure",
+        [MODBUS_EXCEPTION_ACKNOWLEDGE] = "acknowledge",
+        [MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY] = "device busy",
+        [MODBUS_EXCEPTION_NEGATIVE_ACKNOWLEDGE] = "negative acknowledge",
+        [MODBUS_EXCEPTION_MEMORY_PARITY] = "memory parity error",
+        [MODBUS_EXCEPTION_GATEWAY_PATH] = "gateway path unavailable",
+        [MODBUS_EXCEPTION_GATEWAY_TARGET] = "gateway target failed to respond",
+    };
+    return code < MODBUS_EXCEPTION_MAX ? names[code] : NULL;
+}

@@ -1,0 +1,20 @@
+// The Modbus application protocol: how long each function's messages are, and what a request asks.
+#pragma once
+
+#include "model/wire.h"
+
+enum {
+    PDU_LENGTH_UNKNOWN = 0, // the function does not say; only silence ends such a frame
+    PDU_LENGTH_LATER = -1,  // the byte count has not come yet
+};
+
+// The length of the PDU that starts with these bytes, of which there is at least one.
+int pdu_request_length(const uint8_t *pdu, size_t available);
+int pdu_reply_length(const uint8_t *pdu, size_t available);
+
+// Fills all of `request` but `unit` and `broadcast`. It points into `pdu`, which is not empty.
+void pdu_parse_request(const uint8_t *pdu, size_t length, Request *request);
+
+// As in "read holding registers"; NULL if Modbus does not define the function.
+const char *pdu_function_name(uint8_t function);
+const char *pdu_exception_name(uint8_t code);

@@ -1,0 +1,49 @@
+// The framer for RKC polling and selecting (ANSI X3.28). Control characters tell its messages
+// apart, never silence.
+#pragma once
+
+#include "protocol/frame.h"
+
+enum {
+    RKC_STX = 0x02,
+    RKC_ETX = 0x03,
+    RKC_EOT = 0x04,
+    RKC_ENQ = 0x05,
+    RKC_ACK = 0x06,
+    RKC_NAK = 0x15
+};
+enum { RKC_MAX_BYTES = 64, RKC_NO_ADDRESS = -1 };
+
+typedef enum {
+    RKC_END,   // EOT, which also opens each poll and selection
+    RKC_POLL,  // with an identifier of "" if its format is bad
+    RKC_BLOCK, // a selection if it has an address; otherwise a further one, or a slave's answer
+    RKC_NEXT,  // ACK
+    RKC_AGAIN, // NAK
+    RKC_GARBAGE,
+} RkcKind;
+
+typedef struct {
+    RkcKind kind;
+    Frame frame; // its raw bytes and time; `flaw` also for a block with a bad BCC
+    int address;
+    char identifier[3];
+    char data[RKC_MAX_BYTES];
+} RkcMessage;
+
+typedef struct {
+    // Set by the owner; the rest starts as zeros.
+    void (*sink)(void *listener, const RkcMessage *message);
+    void *listener;
+
+    uint8_t bytes[RKC_MAX_BYTES];
+    size_t length;
+    size_t text_at; // just past STX, or 0 outside a block
+    int64_t first_us;
+} RkcFramer;
+
+void rkc_feed(RkcFramer *framer, const uint8_t *bytes, size_t length, int64_t now_us);
+// No more bytes will come: what is left is garbage.
+void rkc_finish(RkcFramer *framer);
+
+uint8_t rkc_bcc(const uint8_t *bytes, size_t length);
