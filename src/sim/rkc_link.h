@@ -1,0 +1,10 @@
+// The controller's side of RKC polling and selecting: which messages go to which device.
+#pragma once
+
+#include "sim/port.h"
+
+// The sink of a port's RKC framer.
+void rkc_link_hear(void *port, const RkcMessage *message);
+// An answer has gone out, and the host has three seconds to follow it up.
+void rkc_link_await_host(Port *port);
+void rkc_link_end(Port *port);
