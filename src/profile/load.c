@@ -1,0 +1,228 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "profile/loader.h"
+#include "profile/request_entry.h"
+#include "profile/source_entry.h"
+#include "sim/sim.h"
+
+static void load_severities(Loader *loader, const cJSON *node)
+{
+    for (int rule = 0; rule < RULE_COUNT; rule++)
+        loader->plan->severities[rule] = SEVERITY_USUAL;
+    if (!read_object(loader->reader, node, "\"audit\"", rule_names))
+        return;
+    for (int rule = 0, severity; rule < RULE_COUNT; rule++)
+        if (read_choice(loader->reader, json_member(node, rule_names[rule]), severity_names,
+                        &severity))
+            loader->plan->severities[rule] = (Severity)severity;
+}
+
+// A device profile stands for a line with that one device.
+static void load_lone_device(Loader *loader, const cJSON *root)
+{
+    Reader *reader = loader->reader;
+    cJSON *line = cJSON_CreateObject(), *device = cJSON_CreateObject();
+    const char *path = reader->documents[reader->places[root->valueint].document].name;
+    cJSON_AddStringToObject(device, "use", path);
+    if (!json_member(root, "address"))
+        cJSON_AddStringToObject(device, "address", "1");
+    cJSON_AddItemToArray(cJSON_AddArrayToObject(line, "devices"), device);
+    load_line(
+        loader,
+        reader_adopt(reader, arena_printf(&reader->arena, "%s (as a device profile)", path), line));
+}
+
+static void load_profile(Loader *loader, const cJSON *root)
+{
+    static const char *const keys[] = {"version",     "lines",   "faults", "audit",
+                                       "description", "$schema", NULL};
+    Reader *reader = loader->reader;
+    if (!read_version(reader, root, PROFILE_VERSION))
+        return;
+    if (!json_member(root, "lines") && (json_member(root, "model") || json_member(root, "use"))) {
+        load_lone_device(loader, root);
+        return;
+    }
+    if (!read_object(reader, root, "a profile", keys))
+        return;
+    const cJSON *lines = read_required(reader, root, "a profile", "lines");
+    if (!read_list(reader, lines))
+        return;
+    if (!lines->child)
+        reader_error(reader, lines, "lines: a profile needs at least one");
+    if (cJSON_GetArraySize(lines) > PLAN_MAX_LINES)
+        reader_error(reader, lines, "lines: there are more than the limit of %d", PLAN_MAX_LINES);
+    else
+        for (const cJSON *line = lines->child; line; line = line->next)
+            load_line(loader, line);
+}
+
+// "[NAME=]MODEL@ADDRESS", where the model may also be a device profile. NULL if it is not that.
+static cJSON *device_of_flag(Loader *loader, const char *flag)
+{
+    Arena *arena = &loader->reader->arena;
+    const char *equals = strchr(flag, '='), *start = equals ? equals + 1 : flag,
+               *at = strrchr(start, '@');
+    if (!at)
+        return NULL;
+    const char *model = arena_printf(arena, "%.*s", (int)(at - start), start);
+    bool is_profile =
+        !profile_find_model(loader->request->models, model, NULL) &&
+        (text_matches_glob("*.json", model) || load_find_device_profile(loader, NULL, model));
+    cJSON *device = cJSON_CreateObject();
+    if (equals)
+        cJSON_AddStringToObject(device, "name",
+                                arena_printf(arena, "%.*s", (int)(equals - flag), flag));
+    cJSON_AddStringToObject(device, is_profile ? "use" : "model", model);
+    cJSON_AddStringToObject(device, "address", at + 1);
+    return device;
+}
+
+static void load_flags(Loader *loader)
+{
+    const ProfileRequest *request = loader->request;
+    const char *settings[][2] = {
+        {"baud", request->baud}, {"format", request->format}, {"framing", request->framing}};
+    cJSON *line = cJSON_CreateObject(), *devices = cJSON_AddArrayToObject(line, "devices");
+    for (size_t i = 0; i < COUNT_OF(settings); i++)
+        if (settings[i][1])
+            cJSON_AddStringToObject(line, settings[i][0], settings[i][1]);
+    if (request->endpoint_count)
+        cJSON_AddItemToObject(
+            line, "listen",
+            cJSON_CreateStringArray(request->endpoints, (int)request->endpoint_count));
+    const char *malformed = NULL;
+    for (size_t i = 0; i < request->device_count; i++)
+        if (!cJSON_AddItemToArray(devices, device_of_flag(loader, request->devices[i])))
+            malformed = request->devices[i];
+    reader_adopt(loader->reader, "mbsim", line);
+    if (malformed)
+        reader_error(loader->reader, line,
+                     "--device: \"%.130s\" is not [NAME=]MODEL@ADDRESS, as in rm-6000@1",
+                     malformed);
+    if (request->device_count)
+        load_line(loader, line);
+    else if (request->endpoint_count && loader->plan->line_count)
+        for (const cJSON *each = json_member(line, "listen")->child; each; each = each->next)
+            load_endpoint(loader, &loader->plan->lines[0], each);
+}
+
+// Refuses names that are used twice, and takes the devices that could not be made out of the plan.
+static void settle_names(Loader *loader)
+{
+    Plan *plan = loader->plan;
+    plan_index(plan);
+    for (size_t i = 1; i < plan->device_count; i++) {
+        const DevicePlan *earlier = &plan->devices[plan->by_name[i - 1]],
+                         *later = &plan->devices[plan->by_name[i]];
+        const cJSON *name = json_member(later->entry_origin, "name");
+        if (strcmp(earlier->name, later->name) == 0)
+            reader_error(loader->reader, name ? name : later->entry_origin,
+                         "name: there is a device \"%s\" already; give each a name of its own",
+                         later->name);
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < plan->device_count; i++) {
+        if (plan->devices[i].shape)
+            plan->devices[kept++] = plan->devices[i];
+        else
+            *APPEND(loader->broken_names, loader->broken_count) = plan->devices[i].name;
+    }
+    plan->device_count = kept;
+    if (loader->broken_count)
+        plan_index(plan);
+}
+
+static bool names_broken_device(const Loader *loader, const cJSON *node)
+{
+    for (size_t i = 0; i < loader->broken_count && json_text(node); i++)
+        if (strcmp(loader->broken_names[i], json_text(node)) == 0)
+            return true;
+    return false;
+}
+
+static bool resolve_route(Loader *loader, DevicePlan *device)
+{
+    const Plan *plan = loader->plan;
+    const cJSON *node = device->via_origin;
+    const char *name = read_text(loader->reader, node);
+    int via;
+    Why why;
+    if (!name || names_broken_device(loader, node))
+        return !node;
+    if (!plan_find_device(plan, name, &via, reader_why(loader->reader, &why)))
+        return read_fail(loader->reader, node, &why);
+    if (plan->devices[via].line != device->line)
+        return reader_error(loader->reader, node, "via: %s is on another line", name);
+    for (int hop = via; hop != NOBODY; hop = plan->devices[hop].via)
+        if (&plan->devices[hop] == device)
+            return reader_error(loader->reader, node, "via: %s would be reached through itself",
+                                device->name);
+    device->via = via;
+    return true;
+}
+
+static void load_faults(Loader *loader, const cJSON *list, int line)
+{
+    Plan *plan = loader->plan;
+    for (const cJSON *node = read_list(loader->reader, list) ? list->child : NULL; node;
+         node = node->next) {
+        FaultSpec spec = fault_spec_blank();
+        spec.filter.line = line;
+        if (plan->fault_count == FAULTS_MAX_RULES) {
+            reader_error(loader->reader, node, "there are more faults than the limit of %d",
+                         FAULTS_MAX_RULES);
+            return;
+        }
+        if (!names_broken_device(loader, json_member(node, "device")) &&
+            read_fault(loader->reader, plan, node, &spec))
+            *APPEND(plan->faults, plan->fault_count) = spec;
+    }
+}
+
+static void complain(void *listener, const void *origin, const char *message)
+{
+    const Loader *loader = listener;
+    // A route that could not be resolved has its error already.
+    if (!loader->has_bad_route || json_text(origin) != NULL)
+        reader_error(loader->reader, origin, "%s", message);
+}
+
+// What names other things is read once all of them are known.
+static void load_references(Loader *loader)
+{
+    Plan *plan = loader->plan;
+    settle_names(loader);
+    for (size_t i = 0; i < plan->device_count; i++)
+        loader->has_bad_route |= !resolve_route(loader, &plan->devices[i]);
+    load_faults(loader, json_member(loader->request->profile, "faults"), NOBODY);
+    for (size_t i = 0; i < loader->line_node_count; i++)
+        load_faults(loader, json_member(loader->line_nodes[i], "faults"), (int)i);
+    for (const PendingSource *source = loader->sources;
+         source < loader->sources + loader->source_count; source++) {
+        PointRef ref = {.point = source->point};
+        if (source->device && plan_find_device(plan, source->device, &ref.device, NULL) &&
+            ref.point < plan->devices[ref.device].shape->point_count)
+            source_entry_read(loader->reader, plan, source->node, ref);
+    }
+    sim_check_plan(plan, complain, loader);
+}
+
+Plan *profile_load(Reader *reader, const ProfileRequest *request)
+{
+    Loader loader = {reader, request, memory_new(1, sizeof(Plan))};
+    load_severities(&loader, json_member(request->profile, "audit"));
+    if (request->profile)
+        load_profile(&loader, request->profile);
+    load_flags(&loader);
+    load_references(&loader);
+    free(loader.broken_names);
+    free(loader.known);
+    free(loader.sources);
+    free(loader.line_nodes);
+    if (reader->error_count == 0)
+        return loader.plan;
+    plan_free(loader.plan);
+    return NULL;
+}

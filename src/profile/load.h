@@ -1,0 +1,27 @@
+// From a profile, or the command line, to a checked plan.
+#pragma once
+
+#include "profile/reader.h"
+#include "sim/plan.h"
+
+enum { PROFILE_VERSION = 1 };
+
+typedef struct {
+    const Model *const *models; // ends with NULL
+    const char *shipped_folder; // of device profiles; may be NULL
+
+    const cJSON *profile; // from the same reader; may be NULL
+    // A further line, made of "[NAME=]MODEL@ADDRESS" entries. The three settings may be NULL.
+    const char *const *devices;
+    size_t device_count;
+    const char *baud, *format, *framing;
+    // The endpoints of that line; without one, more for the profile's first line.
+    const char *const *endpoints;
+    size_t endpoint_count;
+} ProfileRequest;
+
+// NULL if the reader has any error afterwards. The plan does not need the reader.
+Plan *profile_load(Reader *reader, const ProfileRequest *request);
+
+// Finds a model in any letter case.
+const Model *profile_find_model(const Model *const *models, const char *name, Why *why);

@@ -1,0 +1,65 @@
+// What the parts of the profile loader share.
+#pragma once
+
+#include "profile/load.h"
+
+enum { MOST_LAYERS = 8 };
+
+// A device entry, followed by the device profiles that it uses. An earlier layer's key wins.
+typedef struct {
+    const cJSON *layers[MOST_LAYERS];
+    size_t count;
+} DeviceEntry;
+
+typedef struct {
+    const Model *model;
+    LineSettings settings;
+    DeviceEntry entry;
+    const Shape *shape;
+} KnownShape;
+
+typedef struct {
+    const cJSON *node;
+    const char *device; // NULL in the pattern that an entry's units copy
+    PointId point;
+} PendingSource;
+
+typedef struct {
+    Reader *reader;
+    const ProfileRequest *request;
+    Plan *plan;
+    const char *
+        *broken_names; // of devices that could not be made; naming one is no further mistake
+    size_t broken_count;
+    KnownShape *known; // the latest for each model
+    size_t known_count;
+    PendingSource *sources;
+    size_t source_count;
+    size_t point_total;
+    bool has_bad_route;
+    const cJSON **line_nodes;
+    size_t line_node_count;
+} Loader;
+
+// What has been taken on the line that is being read.
+typedef struct {
+    int index;
+    bool has_settings; // they were read without a mistake
+    struct {
+        const char *name;
+        const Model *model;
+        bool is_direct;
+    } at_address[256];
+} LineSeats;
+
+// A name of a line or a device, copied into the plan; or NULL.
+const char *load_name(Loader *loader, const cJSON *node);
+void load_line(Loader *loader, const cJSON *node);
+void load_endpoint(Loader *loader, LinePlan *line, const cJSON *node);
+void load_device(Loader *loader, LineSeats *line, const cJSON *node);
+// The path of a device profile, or NULL.
+const char *load_find_device_profile(Loader *loader, const cJSON *near, const char *name);
+
+// Reads the entry's configuration, and builds its shape. NULL if it cannot be built.
+const Shape *load_shape(Loader *loader, const Model *model, const LineSettings *settings,
+                        const DeviceEntry *entry);
