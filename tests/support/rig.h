@@ -4,6 +4,7 @@
 #pragma once
 
 #include <check.h>
+#include <string.h>
 
 #include "model/model.h"
 

@@ -1,0 +1,37 @@
+// The rig's insides, for tests of the line itself: its ports, its real clock and its faults.
+#pragma once
+
+#include "rig.h"
+#include "sim/port.h"
+
+// Loads a whole profile, and opens one port on each endpoint. `scenario` may be NULL.
+void rig_start_profile(const char *profile, const char *scenario, SimOptions options);
+// The errors of a whole profile, or of a scenario for it; "" if there are none.
+const char *rig_profile_errors(const char *profile, const char *scenario);
+Sim *rig_sim(void);
+// Frees the rig. The shared main does so after each test.
+void rig_stop(void);
+
+// Chooses the port that the calls below, and those of rig.h, use: by its endpoint's index.
+Port *rig_use_port(int index);
+// Opens one more port on an endpoint, and returns its index.
+int rig_add_port(int endpoint);
+// Passes bytes in, and no time.
+void rig_send(const char *hex);
+// Lets real time pass, as by "16ms".
+void rig_wait(const char *duration);
+// What the port has sent since the last call, in hex; a "|" stands between two writes.
+const char *rig_heard(void);
+// The real time of the port's last write.
+int64_t rig_heard_at_us(void);
+// "", "close" or "reset".
+const char *rig_hang_up(void);
+
+// The body with its CRC, in hex.
+const char *hex_with_crc(const char *hex);
+// Takes the JSON of a profile's fault.
+FaultRule *rig_fault(const char *json);
+// The refusal that rig_fault would fail with, or "".
+const char *rig_fault_error(const char *json);
+
+#define assert_heard(hex) ck_assert_str_eq(rig_heard(), hex_plain(hex))
