@@ -80,8 +80,10 @@ static void *allocate(void *context, void *block, size_t old_size, size_t size)
     if (!block && old_size == LUA_TSTRING && size > SCRIPT_MAX_STRING + STRING_HEADER_BYTES)
         budget->excess = EXCESS_STRING;
     if (budget->is_binding && size > held) {
-        if (size > HARD_MEMORY_LIMIT || budget->bytes + size - held > HARD_MEMORY_LIMIT)
+        if (size > HARD_MEMORY_LIMIT || budget->bytes + size - held > HARD_MEMORY_LIMIT) {
+            budget->excess = EXCESS_MEMORY;
             return NULL;
+        }
         budget->steps_left -= (double)(size - held) / BYTES_PER_STEP;
         if (budget->excess || budget->bytes + size - held > SCRIPT_MAX_MEMORY)
             lua_sethook(script->lua, check_after_allocation, LUA_MASKCOUNT, 1);

@@ -164,11 +164,9 @@ static int gmatch_once(lua_State *lua)
 
 static int pcall_within_budget(lua_State *lua)
 {
-    Budget *budget = &script_of(lua)->budget;
+    const Budget *budget = &script_of(lua)->budget;
     luaL_checkany(lua, 1);
     int status = lua_pcall(lua, lua_gettop(lua) - 1, LUA_MULTRET, 0);
-    if (status == LUA_ERRMEM)
-        budget->excess = EXCESS_MEMORY;
     if (status != LUA_OK && budget->excess)
         return lua_error(lua);
     luaL_checkstack(lua, 1, NULL);

@@ -138,8 +138,8 @@ static int draw_random(lua_State *lua)
     lua_Integer high = luaL_checkinteger(lua, count);
     luaL_argcheck(lua, low <= high || (count == 1 && high == 0), count, "the interval is empty");
     uint64_t size = (uint64_t)high - (uint64_t)low + 1;
-    uint64_t drawn = size ? random_below(random, size) : random_bits(random);
-    lua_pushinteger(lua, (lua_Integer)((uint64_t)low + drawn));
+    uint64_t drawn = (uint64_t)low + (size ? random_below(random, size) : random_bits(random));
+    lua_pushinteger(lua, (lua_Integer)drawn);
     return 1;
 }
 

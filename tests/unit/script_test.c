@@ -104,6 +104,7 @@ static const struct {
     {"local s = 'x'\nwhile true do s = s .. s end return", "test:2: a string is longer"},
     {"local l\nwhile true do l = {l, 1, 2, 3, a = 1} end return",
      "test:2: it needs more than 1 MiB"},
+    {"pcall(table.unpack, {}, 1, 900000)", "test:1: it needs more than 1 MiB"},
     {"\npcall(string.pack, 'c1000000000', '')", "test:2: it needs more than 1 MiB"},
 };
 
