@@ -251,10 +251,11 @@ static bool read_number(Shape *shape, const Entry *entry, const Codec *codec, Po
 
 static bool read_spec(Shape *shape, const Entry *entry, const RegisterSpec *row, PointSpec *spec)
 {
-    *spec = (PointSpec){.flags = (row->access == ACCESS_READ ? POINT_PHYSICAL : 0) |
-                                 (entry->non_volatile ? POINT_STORED : 0),
-                        .help = entry->description ? entry->description : "",
-                        .unit = entry->unit && *entry->unit ? entry->unit : NULL};
+    *spec =
+        (PointSpec){.flags = (row->access == ACCESS_READ ? POINT_PHYSICAL : POINT_TAKES_SOURCE) |
+                             (entry->non_volatile ? POINT_STORED : 0),
+                    .help = entry->description ? entry->description : "",
+                    .unit = entry->unit && *entry->unit ? entry->unit : NULL};
     if (entry->choices.kind != LITERAL_ABSENT)
         return read_choices(shape, entry, &row->codec, spec);
     if (row->codec.encoding == ENCODING_BOOL) {

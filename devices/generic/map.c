@@ -1,5 +1,4 @@
 // The register map: from the list of entries to points and rows.
-#include <math.h>
 #include <string.h>
 
 #include "generic.h"
@@ -7,6 +6,7 @@
 
 // Enough for the longest read of each table.
 enum { DEFAULT_BITS = MODBUS_MAX_READ_BITS, DEFAULT_REGISTERS = 1000 };
+enum { MOST_LIST_ERRORS = 20 };
 
 static bool parse_value(const Entry *entry, const PointSpec *spec, const Literal *literal,
                         Value *value, Why *why)
@@ -35,12 +35,14 @@ static void read_values(Shape *shape, const Entry *entry, Point *points, size_t 
                     given->count, count);
         return;
     }
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0, errors = 0; i < count && errors < MOST_LIST_ERRORS; i++) {
         Why why;
         const Literal *literal = is_list ? &given->items[i] : given;
         if ((is_list || (i == 0 && given->kind != LITERAL_ABSENT)) &&
-            !parse_value(entry, points->spec, literal, &initial, &why))
+            !parse_value(entry, points->spec, literal, &initial, &why)) {
             shape_error(shape, literal, "value: %s", why.text);
+            errors++;
+        }
         points[i].initial = initial;
     }
 }

@@ -37,6 +37,8 @@ enum {
     POINT_SINGLE = 1 << 5,
     // A real that may be NaN or infinite.
     POINT_NON_FINITE = 1 << 6,
+    // It takes a source although it is not physical.
+    POINT_TAKES_SOURCE = 1 << 7,
 };
 
 typedef struct {
