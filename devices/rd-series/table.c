@@ -288,6 +288,8 @@ static void adapt_to_input(PointSpec *specs, const Config *config, const Layout 
     }
     for (int i = 0; i < SV_COUNT; i++)
         set_limits(&specs[rd_sv_points[i]], config->range_low, config->range_high);
+    set_limits(&specs[PV], -INFINITY, INFINITY);
+    set_limits(&specs[SV_ACTIVE], -INFINITY, INFINITY);
     set_limits(&specs[LOOP_BREAK_DEAD_BAND], 0, layout->span);
     set_limits(&specs[RAMP_UP], 0, layout->span);
     set_limits(&specs[RAMP_DOWN], 0, layout->span);
