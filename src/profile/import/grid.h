@@ -1,0 +1,31 @@
+// Delimited text as rows of cells.
+#pragma once
+
+#include "profile/import/report.h"
+
+enum { GRID_MAX_ROWS = 300000, GRID_MAX_COLUMNS = 200 };
+
+typedef struct {
+    unsigned line; // where the row starts
+    const char **cells;
+    size_t count; // up to the last cell that holds something
+} GridRow;
+
+// Empty rows are left out. Cells are trimmed, and typographic digits, signs and spaces are ASCII.
+typedef struct {
+    Arena arena;
+    GridRow *rows;
+    size_t row_count;
+    size_t width;
+    unsigned bad_line; // where a refusal applies
+} Grid;
+
+// Fills a zeroed grid. After a refusal it holds the rows that came before.
+bool grid_parse(Grid *grid, const char *text, size_t length, char separator, Why *why);
+void grid_free(Grid *grid);
+
+// "" for a column that is negative or past the row's end.
+static inline const char *grid_cell(const GridRow *row, int column)
+{
+    return column >= 0 && (size_t)column < row->count ? row->cells[column] : "";
+}
