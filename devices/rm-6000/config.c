@@ -59,7 +59,7 @@ static double unit_ratio(int from, int to)
 {
     static const double in_ppm[] = {
         [UNIT_VOLUME] = 1e4, [UNIT_LEL] = 500, [UNIT_PPM] = 1, [UNIT_PPB] = 1e-3};
-    return from == to ? 1 : in_ppm[from] / in_ppm[to];
+    return in_ppm[from] / in_ppm[to];
 }
 
 static void check_counts(Shape *shape, const double *member, const char *key, double counts)
@@ -74,11 +74,14 @@ static void check_counts(Shape *shape, const double *member, const char *key, do
                     *member);
 }
 
+// `high` has the unit that every level is in.
 static Range make_range(Shape *shape, const RangeConfig *given, const RangeConfig *high)
 {
-    Range range = {.unit = given->unit == CONFIG_UNSET ? high->unit : given->unit,
-                   .decimals = given->decimals == CONFIG_UNSET ? high->decimals : given->decimals,
-                   .times_ten = given->times_ten};
+    Range range = {.unit = high->unit, .decimals = high->decimals, .times_ten = given->times_ten};
+    if (given != high && given->unit != CONFIG_UNSET)
+        range.unit = given->unit;
+    if (given != high && given->decimals != CONFIG_UNSET)
+        range.decimals = given->decimals;
     double last_place = pow(10, -range.decimals), ratio = unit_ratio(range.unit, high->unit);
     check_counts(shape, &given->full_scale, "full_scale",
                  given->full_scale / last_place / (range.times_ten ? 10 : 1));

@@ -481,7 +481,6 @@ START_TEST(io_during_the_boot_is_answered_and_reported)
     rig_advance("999ms");
     assert_ask("01 04 0040 0003", "01 04 06 0000 0000 0000");
     ck_assert_uint_eq(rig_read(1, WATCHDOG), 0);
-    assert_contains(rig_try_set("gw.size=true"), "not ready");
     ck_assert_str_eq(rig_finding("not-ready"), "");
     if (_i == 0)
         ck_assert_uint_eq(input_word(0), 0);
@@ -493,6 +492,18 @@ START_TEST(io_during_the_boot_is_answered_and_reported)
     settle();
     ck_assert_uint_eq(input_word(0), 1);
     assert_point("gw.output.128", _i == 0 ? "false" : "true");
+}
+END_TEST
+
+START_TEST(sizing_is_refused_during_the_boot)
+{
+    rig_start(GATEWAY(", 'start': 'cold'"));
+    Device *gateway = rig_device("gw");
+    Assignment press = {.point = shape_find_point(gateway->shape, "size")};
+    Why why;
+    ck_assert_int_eq(write_points(gateway, &press, 1, ORIGIN_USER, &why), OUTCOME_WRONG_STATE);
+    assert_contains(why.text, "not ready");
+    assert_contains(rig_get("gw.stored_ids"), "0,16,32");
 }
 END_TEST
 
@@ -598,6 +609,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_stored_id_without_a_terminal_fails);
     tcase_add_test(tests, a_warm_start_is_ready_with_the_profiles_inputs);
     tcase_add_loop_test(tests, io_during_the_boot_is_answered_and_reported, 0, 2);
+    tcase_add_test(tests, sizing_is_refused_during_the_boot);
     tcase_add_test(tests, a_bad_mode_never_gets_ready);
     tcase_add_test(tests, the_err_lamp_is_lit_until_the_next_good_exchange);
     tcase_add_loop_test(tests, a_mistake_in_the_profile_is_named, 0, COUNT_OF(mistakes));
