@@ -38,6 +38,16 @@ char *memory_copy_text(const char *text)
     return or_die(strdup(text));
 }
 
+char *text_printf(const char *format, ...)
+{
+    char *text;
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    return or_die(length < 0 ? NULL : text);
+}
+
 void *memory_grow(void *items, size_t count, size_t size)
 {
     if (count == 0 || (count >= FIRST_CAPACITY && (count & (count - 1)) == 0))

@@ -11,6 +11,8 @@
 void *memory_new(size_t count, size_t size) __attribute__((returns_nonnull));
 void *memory_resize(void *memory, size_t count, size_t size) __attribute__((returns_nonnull));
 char *memory_copy_text(const char *text) __attribute__((returns_nonnull));
+// A formatted string, for free().
+char *text_printf(const char *format, ...) PRINTF_LIKE(1) __attribute__((returns_nonnull));
 
 // Returns `items` with room for one more after `count`. The capacity follows from the count, so
 // the array must have grown through this function alone.

@@ -2,7 +2,6 @@
 #include <limits.h>
 #include <string.h>
 
-#include "model/point.h"
 #include "profile/reader.h"
 
 const char *json_text(const cJSON *node)
@@ -34,6 +33,20 @@ bool json_equal(const cJSON *a, const cJSON *b)
         if (!same_text(a->string, b->string) || !json_equal(a, b))
             return false;
     return a == b;
+}
+
+cJSON *json_of_value(const PointSpec *spec, const char *text)
+{
+    PointType type = spec ? spec->type : POINT_TEXT;
+    bool negative;
+    uint64_t magnitude;
+    if (type == POINT_BOOL || type == POINT_ACTION)
+        return cJSON_CreateBool(strcmp(text, "true") == 0);
+    bool is_number =
+        type == POINT_INT64 || type == POINT_UINT64
+            ? text_to_magnitude(text, &negative, &magnitude) && magnitude <= UINT64_C(1) << 53
+            : (type == POINT_INT || type == POINT_REAL) && !strchr(text, 'n');
+    return is_number ? cJSON_CreateRaw(text) : cJSON_CreateString(text);
 }
 
 bool read_fail(Reader *reader, const cJSON *node, const Why *why)

@@ -3,7 +3,7 @@
 
 #include <cJSON.h>
 
-#include "model/text.h"
+#include "model/point.h"
 
 enum { READER_MAX_BYTES = 32 << 20, READER_MAX_DEPTH = 32, READER_MAX_ERRORS = 200 };
 
@@ -57,6 +57,9 @@ const char *json_text(const cJSON *node);
 // The member, or NULL if it is missing or null, or `object` is no object.
 const cJSON *json_member(const cJSON *object, const char *key);
 bool json_equal(const cJSON *a, const cJSON *b);
+// A point's value, given as value_format prints it. Integers past 2^53, NaN and infinities become
+// strings, as does anything without a spec.
+cJSON *json_of_value(const PointSpec *spec, const char *text);
 
 // Each of these reports what is wrong under the node's key, and then returns false or NULL. So it
 // does, without an error, when `node` is NULL: a missing key leaves its default in place.

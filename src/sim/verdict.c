@@ -7,6 +7,8 @@
 
 #include "sim/sim.h"
 
+const char *const check_result_names[] = {"passed", "failed", "skipped", NULL};
+
 void verdict_add(Verdict *verdict, Check check)
 {
     verdict->results[check.result]++;

@@ -10,6 +10,8 @@ enum { VERDICT_MAX_CHECKS = 10000, EXPECT_NEAREST = 5 };
 typedef enum { CHECK_EXPECTATION, CHECK_STEP } CheckKind;
 typedef enum { CHECK_PASSED, CHECK_FAILED, CHECK_SKIPPED } CheckResult;
 
+extern const char *const check_result_names[];
+
 typedef struct {
     CheckKind kind;
     CheckResult result;

@@ -1,0 +1,132 @@
+#include "io/loop.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/timerfd.h>
+#include <time.h>
+#include <unistd.h>
+
+static atomic_long continued_s;
+
+static int64_t read_clock_us(clockid_t clock)
+{
+    struct timespec time;
+    clock_gettime(clock, &time);
+    return time.tv_sec * SECOND_US + time.tv_nsec / 1000;
+}
+
+static void on_continue(int signal_number)
+{
+    (void)signal_number;
+    continued_s = (long)(read_clock_us(CLOCK_MONOTONIC) / SECOND_US);
+}
+
+int64_t loop_now_us(const Loop *loop)
+{
+    return read_clock_us(CLOCK_MONOTONIC) - loop->start_us;
+}
+
+// The second figure in schedstat is the time spent runnable but not running, in nanoseconds.
+static int64_t read_waited_us(const Loop *loop)
+{
+    char text[96] = "";
+    if (loop->schedstat_fd < 0 || pread(loop->schedstat_fd, text, sizeof text - 1, 0) <= 0)
+        return 0;
+    return strtoll(text + strcspn(text, " "), NULL, 10) / 1000;
+}
+
+int64_t loop_lateness_us(const Loop *loop, int64_t now_us)
+{
+    if (loop->sim->options.is_fast)
+        return 0;
+    if (continued_s && (loop->start_us + now_us) / SECOND_US <= continued_s + 1)
+        return DAY_US;
+    return loop->busy_us + (now_us - loop->woke_us) + (read_waited_us(loop) - loop->waited_us);
+}
+
+// ev_timer rounds up to a millisecond, which is too coarse for the wire.
+static void before_poll(struct ev_loop *ev, ev_prepare *watcher, int events)
+{
+    (void)ev, (void)events;
+    Loop *loop = CONTAINER_OF(watcher, Loop, before_poll);
+    int64_t next_us = sim_next_work_us(loop->sim);
+    if (next_us < loop->armed_us) {
+        int64_t at_us = loop->start_us + next_us;
+        struct itimerspec when = {.it_value = {at_us / SECOND_US, at_us % SECOND_US * 1000}};
+        timerfd_settime(loop->timer.fd, TFD_TIMER_ABSTIME, &when, NULL);
+        loop->armed_us = next_us;
+    }
+    if (loop->armed_us == NEVER_US && loop->sim->options.is_fast)
+        return;
+    loop->waited_us = read_waited_us(loop);
+    loop->polled_us = loop_now_us(loop);
+    loop->busy_us = loop->polled_us - loop->woke_us;
+}
+
+static void after_poll(struct ev_loop *ev, ev_check *watcher, int events)
+{
+    (void)ev, (void)events;
+    Loop *loop = CONTAINER_OF(watcher, Loop, after_poll);
+    loop->woke_us = loop_now_us(loop);
+}
+
+// This runs after the ports have been read, and acts only on times that had passed by the poll. So
+// a silence that it acts on was a real one, however late we are.
+static void on_timer(struct ev_loop *ev, ev_io *watcher, int events)
+{
+    (void)ev, (void)events;
+    Loop *loop = CONTAINER_OF(watcher, Loop, timer);
+    uint64_t expirations;
+    if (read(watcher->fd, &expirations, sizeof expirations) < 0)
+        return;
+    int64_t quiet_until_us = loop->armed_us > loop->polled_us ? loop->armed_us : loop->polled_us;
+    loop->armed_us = NEVER_US;
+    sim_run(loop->sim, loop_now_us(loop), quiet_until_us);
+}
+
+bool loop_open(Loop *loop, Sim *sim, Why *why)
+{
+    *loop = (Loop){.sim = sim,
+                   .start_us = read_clock_us(CLOCK_MONOTONIC),
+                   .start_wall_us = read_clock_us(CLOCK_REALTIME),
+                   .armed_us = NEVER_US,
+                   .schedstat_fd = -1};
+    int timer_fd = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
+    loop->ev = timer_fd < 0 ? NULL : ev_loop_new(EVBACKEND_EPOLL | EVFLAG_NOENV | EVFLAG_NOSIGMASK);
+    if (!loop->ev) {
+        why_fail(why, "cannot make an event loop: %s", strerror(errno));
+        if (timer_fd >= 0)
+            close(timer_fd);
+        return false;
+    }
+    ev_io_init(&loop->timer, on_timer, timer_fd, EV_READ);
+    ev_set_priority(&loop->timer, -1);
+    ev_io_start(loop->ev, &loop->timer);
+    // Last, since what others do before the poll can give the simulator work.
+    ev_prepare_init(&loop->before_poll, before_poll);
+    ev_set_priority(&loop->before_poll, EV_MINPRI);
+    ev_prepare_start(loop->ev, &loop->before_poll);
+    if (sim->options.is_fast)
+        return true;
+    ev_check_init(&loop->after_poll, after_poll);
+    ev_set_priority(&loop->after_poll, EV_MAXPRI);
+    ev_check_start(loop->ev, &loop->after_poll);
+    loop->schedstat_fd = open("/proc/thread-self/schedstat", O_RDONLY | O_CLOEXEC);
+    sigaction(SIGCONT, &(struct sigaction){.sa_handler = on_continue, .sa_flags = SA_RESTART},
+              NULL);
+    return true;
+}
+
+void loop_close(Loop *loop)
+{
+    if (!loop->ev)
+        return;
+    ev_loop_destroy(loop->ev);
+    close(loop->timer.fd);
+    if (loop->schedstat_fd >= 0)
+        close(loop->schedstat_fd);
+}

@@ -1,0 +1,9 @@
+// The symbolic link by which masters find a PTY.
+#pragma once
+
+#include "model/text.h"
+
+// Refuses a path that is in use, and takes over a link whose PTY is gone.
+bool pty_link_make(const char *link, const char *target, Why *why);
+// Only if it is still ours.
+void pty_link_remove(const char *link, const char *target);

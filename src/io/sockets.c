@@ -1,0 +1,185 @@
+#include "io/sockets.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <netdb.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+static void describe(int fd, int *port, char *address)
+{
+    struct sockaddr_storage own = {0};
+    socklen_t length = sizeof own;
+    char host[NI_MAXHOST] = "", service[NI_MAXSERV] = "";
+    getsockname(fd, (struct sockaddr *)&own, &length);
+    getnameinfo((struct sockaddr *)&own, length, host, sizeof host, service, sizeof service,
+                NI_NUMERICHOST | NI_NUMERICSERV);
+    *port = (int)strtol(service, NULL, 10);
+    snprintf(address, ADDRESS_TEXT_BYTES, own.ss_family == AF_INET6 ? "[%s]:%d" : "%s:%d", host,
+             *port);
+}
+
+static const char *remedy_for(int error)
+{
+    switch (error) {
+    case EADDRINUSE:
+        return "; stop what is using it, or give port 0 for any free one";
+    case EACCES:
+        return "; a port below 1024 needs root or CAP_NET_BIND_SERVICE";
+    case EADDRNOTAVAIL:
+        return "; the host must be an address of this machine";
+    default:
+        return "";
+    }
+}
+
+int socket_bind(const char *host, int *port, int type, char address[ADDRESS_TEXT_BYTES], Why *why)
+{
+    struct addrinfo *found, hints = {.ai_flags = AI_NUMERICSERV, .ai_socktype = type};
+    int status = getaddrinfo(host, text_of_real(*port).text, &hints, &found);
+    if (status != 0) {
+        why_fail(why, "cannot find the host \"%s\": %s", host, gai_strerror(status));
+        return -1;
+    }
+    // Most masters know only IPv4, so a name with both kinds of address means that one.
+    const struct addrinfo *chosen = found;
+    for (const struct addrinfo *each = found; each && chosen->ai_family != AF_INET;
+         each = each->ai_next)
+        if (each->ai_family == AF_INET)
+            chosen = each;
+    int fd = socket(chosen->ai_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), on = 1;
+    if (fd >= 0 && type == SOCK_STREAM)
+        setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
+    if (fd >= 0 && bind(fd, chosen->ai_addr, chosen->ai_addrlen) == 0 &&
+        (type != SOCK_STREAM || listen(fd, SOMAXCONN) == 0)) {
+        describe(fd, port, address);
+    } else {
+        why_fail(why, "cannot listen on port %d of %s: %s%s", *port, host, strerror(errno),
+                 remedy_for(errno));
+        if (fd >= 0)
+            close(fd);
+        fd = -1;
+    }
+    freeaddrinfo(found);
+    return fd;
+}
+
+SocketAddress socket_local_address(const char *address)
+{
+    SocketAddress local;
+    const char *host = text_matches_glob("0.0.0.0:*", address) ? "127.0.0.1"
+                       : text_matches_glob("[::]:*", address)  ? "[::1]"
+                                                               : "";
+    snprintf(local.text, sizeof local.text, "%s%s", host, *host ? strrchr(address, ':') : address);
+    return local;
+}
+
+static int unix_socket(const char *path, int flags, struct sockaddr_un *address)
+{
+    *address = (struct sockaddr_un){.sun_family = AF_UNIX};
+    if (strlen(path) >= sizeof address->sun_path) {
+        errno = ENAMETOOLONG;
+        return -1;
+    }
+    memcpy(address->sun_path, path, strlen(path));
+    return socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | flags, 0);
+}
+
+static int close_keeping_errno(int fd)
+{
+    int error = errno;
+    if (fd >= 0)
+        close(fd);
+    errno = error;
+    return -1;
+}
+
+static int connect_unix(const char *path, int flags)
+{
+    struct sockaddr_un address;
+    int fd = unix_socket(path, flags, &address);
+    return fd >= 0 && connect(fd, (struct sockaddr *)&address, sizeof address) == 0
+               ? fd
+               : close_keeping_errno(fd);
+}
+
+int socket_connect_unix(const char *path)
+{
+    return connect_unix(path, 0);
+}
+
+static bool clear_dead_socket(const char *path, Why *why)
+{
+    struct stat status;
+    if (lstat(path, &status) != 0)
+        return true;
+    if (!S_ISSOCK(status.st_mode))
+        return why_fail(why, "%s exists and is not a socket; choose another path", path);
+    int fd = connect_unix(path, SOCK_NONBLOCK);
+    if (fd < 0 && errno == ECONNREFUSED) {
+        unlink(path);
+        return true;
+    }
+    close_keeping_errno(fd);
+    return why_fail(
+        why, "another mbsim is running on %s; stop it, or give this one its own --instance NAME",
+        path);
+}
+
+static int bind_unix(const char *path, Why *why)
+{
+    struct sockaddr_un address;
+    int fd = unix_socket(path, SOCK_NONBLOCK, &address);
+    mode_t mask = umask(0177);
+    bool is_bound = fd >= 0 && bind(fd, (struct sockaddr *)&address, sizeof address) == 0 &&
+                    listen(fd, SOMAXCONN) == 0;
+    umask(mask);
+    if (is_bound)
+        return fd;
+    why_fail(why, "cannot make the control socket %s: %s%s", path, strerror(errno),
+             errno == ENAMETOOLONG ? "; the limit is 107 bytes" : "");
+    return close_keeping_errno(fd);
+}
+
+int socket_listen_unix(const char *path, Why *why)
+{
+    // The folder is locked so that two daemons cannot both find the socket dead. Somebody else may
+    // hold such a lock for good, so the wait is short.
+    char *copy = memory_copy_text(path);
+    int folder_fd = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    free(copy);
+    for (int tries = 0; folder_fd >= 0 && tries < 100 && flock(folder_fd, LOCK_EX | LOCK_NB) != 0;
+         tries++)
+        usleep(1000);
+    int fd = clear_dead_socket(path, why) ? bind_unix(path, why) : -1;
+    close_keeping_errno(folder_fd);
+    return fd;
+}
+
+void socket_make_abrupt(int fd)
+{
+    setsockopt(fd, SOL_SOCKET, SO_LINGER, &(struct linger){.l_onoff = 1}, sizeof(struct linger));
+}
+
+int socket_accept(int listener_fd, int *spare_fd, bool *turned_away)
+{
+    if (*spare_fd < 0)
+        *spare_fd = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    int fd = accept4(listener_fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    *turned_away = false;
+    if (fd >= 0 || (errno != EMFILE && errno != ENFILE))
+        return fd;
+    close(*spare_fd);
+    fd = accept4(listener_fd, NULL, NULL, SOCK_CLOEXEC);
+    *turned_away = fd >= 0;
+    close_keeping_errno(fd);
+    *spare_fd = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    return -1;
+}

@@ -1,0 +1,29 @@
+// Listening sockets.
+#pragma once
+
+#include "model/text.h"
+
+enum { ADDRESS_TEXT_BYTES = 300 };
+
+// Binds a non-blocking socket of `type`, and listens if it is a stream. A `port` of 0 is replaced
+// by the one chosen. `address` gets HOST:PORT. Returns -1, and `why`.
+int socket_bind(const char *host, int *port, int type, char address[ADDRESS_TEXT_BYTES], Why *why);
+
+typedef struct {
+    char text[ADDRESS_TEXT_BYTES];
+} SocketAddress;
+
+// The address as a client on this machine would write it: loopback in place of "any".
+SocketAddress socket_local_address(const char *address);
+
+// Listens on a Unix socket that only its owner can open. Refuses one that is alive, and takes over
+// one that is dead. Returns -1, and `why`.
+int socket_listen_unix(const char *path, Why *why);
+// A blocking connection, or -1 with errno.
+int socket_connect_unix(const char *path);
+
+// Accepts a non-blocking connection, or returns -1. When descriptors have run out, the client is
+// turned away with the help of a spare one, so that the listener does not stay readable for ever.
+int socket_accept(int listener_fd, int *spare_fd, bool *turned_away);
+// Makes the close that follows a reset.
+void socket_make_abrupt(int fd);

@@ -1,0 +1,247 @@
+#include "io/state_store.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "io/files.h"
+#include "io/log.h"
+#include "profile/state_file.h"
+
+enum { MOST_LISTED = 8 };
+
+typedef struct {
+    Station *station;
+    uint64_t serial;
+    char *text;
+    int error;
+} Job;
+
+struct StateStore {
+    const char *folder;
+    int folder_fd;
+    Reader files;
+    StoredState *states; // by device
+    char *summary;
+    size_t summary_length;
+    FILE *summary_stream;
+
+    Loop *loop;
+    ev_prepare tend;
+    ev_async done;
+    // One batch at a time, each on a thread that owns it until `done`.
+    pthread_t thread;
+    Job *jobs;
+    size_t job_count;
+    uint64_t batches_done;
+    Why failure; // "" unless the last batch failed
+};
+
+static char *path_of(const StateStore *store, const char *device)
+{
+    return text_printf("%s/%s.json", store->folder, device);
+}
+
+static bool lock_folder(StateStore *store, bool *is_taken, Why *why)
+{
+    if (!folder_make(store->folder, 0777, why))
+        return false;
+    store->folder_fd = open(store->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (store->folder_fd < 0 || access(store->folder, W_OK) != 0)
+        return why_fail(why, "cannot keep state in %s: %s", store->folder, strerror(errno));
+    *is_taken = flock(store->folder_fd, LOCK_EX | LOCK_NB) != 0;
+    return !*is_taken ||
+           why_fail(why, "another mbsim is using the state folder %s; give each its own",
+                    store->folder);
+}
+
+static void read_files(StateStore *store, const Plan *plan)
+{
+    for (size_t i = 0; i < plan->device_count; i++) {
+        const DevicePlan *device = &plan->devices[i];
+        char *path = path_of(store, device->name);
+        struct stat status;
+        if (lstat(path, &status) == 0 &&
+            state_file_read(&store->files, reader_parse_file(&store->files, path), device->shape,
+                            &store->states[i]) &&
+            store->states[i].stranger_count)
+            fprintf(store->summary_stream,
+                    "%s: %zu stored values, such as %s, are for points that it no longer stores; "
+                    "they stay in the file\n",
+                    device->name, store->states[i].stranger_count,
+                    store->states[i].strangers[0]->string);
+        free(path);
+    }
+}
+
+StateStore *state_store_open(const char *folder, const Plan *plan, bool *is_taken)
+{
+    StateStore *store = memory_new(1, sizeof *store);
+    store->folder = folder;
+    store->folder_fd = -1;
+    store->states = memory_new(plan->device_count, sizeof *store->states);
+    store->summary_stream = open_memstream(&store->summary, &store->summary_length);
+    *is_taken = false;
+    Why why;
+    if (lock_folder(store, is_taken, &why)) {
+        read_files(store, plan);
+        if (store->files.error_count == 0)
+            return store;
+        fputs(reader_report(&store->files, true), stderr);
+        why_fail(&why,
+                 "the state in %s is left as it is; mend the file, or move it away to start afresh",
+                 folder);
+    }
+    log_line("%s", why.text);
+    state_store_close(store);
+    return NULL;
+}
+
+void state_store_restore(StateStore *store, Device *device)
+{
+    Station *station = CONTAINER_OF(device, Station, device);
+    const StoredState *state = &store->states[station->index];
+    size_t differing = 0;
+    for (const Assignment *each = state->values; each < state->values + state->count; each++) {
+        const PointSpec *spec = point_spec(device, each->point);
+        if (!store->loop && value_compare(spec, each->value, device->live[each->point]) != 0 &&
+            ++differing <= MOST_LISTED)
+            fprintf(store->summary_stream, "%s%s %s=%s", differing == 1 ? device->name : "",
+                    differing == 1 ? " has stored" : ",", point_name(device, each->point),
+                    value_format(spec, each->value).text);
+        point_restore(device, each->point, each->value, each->text_length);
+    }
+    if (differing > MOST_LISTED)
+        fprintf(store->summary_stream, " and %zu more", differing - MOST_LISTED);
+    if (differing)
+        fputc('\n', store->summary_stream);
+    // After a reset, the file goes back to the start with the device.
+    if (station->store_serial) {
+        station->store_serial++;
+        sim_queue_store(station);
+    }
+}
+
+const char *state_store_summary(const StateStore *store)
+{
+    fflush(store->summary_stream);
+    return store->summary;
+}
+
+static void *write_jobs(void *argument)
+{
+    StateStore *store = argument;
+    for (Job *job = store->jobs; job < store->jobs + store->job_count; job++) {
+        char *path = path_of(store, job->station->plan->name);
+        job->error = file_replace(path, job->text, 0666, true);
+        free(path);
+    }
+    int error = fsync(store->folder_fd) == 0 || errno == EINVAL ? 0 : errno;
+    for (Job *job = store->jobs; job < store->jobs + store->job_count; job++)
+        job->error = job->error ? job->error : error;
+    ev_async_send(store->loop->ev, &store->done);
+    return NULL;
+}
+
+static void start_batch(StateStore *store)
+{
+    Sim *sim = store->loop->sim;
+    if (store->job_count || !sim->first_to_store)
+        return;
+    for (Station *station = sim->first_to_store; station; station = station->next_to_store) {
+        station->is_queued_for_store = false;
+        *APPEND(store->jobs, store->job_count) =
+            (Job){station, station->store_serial,
+                  state_file_text(&station->device, &store->states[station->index])};
+    }
+    sim->first_to_store = NULL;
+    thread_start(&store->thread, write_jobs, store);
+}
+
+static void finish_batch(StateStore *store)
+{
+    if (!store->job_count)
+        return;
+    pthread_join(store->thread, NULL);
+    sim_set_time(store->loop->sim, loop_now_us(store->loop));
+    Why earlier = store->failure;
+    store->failure.text[0] = '\0';
+    for (Job *job = store->jobs; job < store->jobs + store->job_count; job++) {
+        if (job->error)
+            why_fail(&store->failure,
+                     "cannot write %s/%s.json: %s; the file keeps what it had, and the save is not "
+                     "acknowledged",
+                     store->folder, job->station->plan->name, strerror(job->error));
+        sim_store_done(job->station, job->serial, !job->error);
+        free(job->text);
+    }
+    if (*store->failure.text && strcmp(store->failure.text, earlier.text) != 0)
+        log_line("%s", store->failure.text);
+    store->job_count = 0;
+    store->batches_done++;
+}
+
+static void on_tend(struct ev_loop *ev, ev_prepare *watcher, int events)
+{
+    (void)ev, (void)events;
+    start_batch(CONTAINER_OF(watcher, StateStore, tend));
+}
+
+static void on_done(struct ev_loop *ev, ev_async *watcher, int events)
+{
+    (void)ev, (void)events;
+    finish_batch(CONTAINER_OF(watcher, StateStore, done));
+}
+
+void state_store_start(StateStore *store, Loop *loop)
+{
+    store->loop = loop;
+    ev_prepare_init(&store->tend, on_tend);
+    ev_prepare_start(loop->ev, &store->tend);
+    ev_async_init(&store->done, on_done);
+    ev_async_start(loop->ev, &store->done);
+}
+
+bool state_store_stop(StateStore *store)
+{
+    Sim *sim = store->loop->sim;
+    finish_batch(store);
+    for (size_t i = 0; i < sim->plan->device_count; i++)
+        sim_queue_store(&sim->stations[i]);
+    store->failure.text[0] = '\0';
+    start_batch(store);
+    finish_batch(store);
+    ev_prepare_stop(store->loop->ev, &store->tend);
+    ev_async_stop(store->loop->ev, &store->done);
+    return !*store->failure.text;
+}
+
+void state_store_close(StateStore *store)
+{
+    if (!store)
+        return;
+    if (store->folder_fd >= 0)
+        close(store->folder_fd);
+    reader_free(&store->files);
+    fclose(store->summary_stream);
+    free(store->summary);
+    free(store->states);
+    free(store->jobs);
+    free(store);
+}
+
+uint64_t state_store_ticket(const StateStore *store)
+{
+    return store->loop->sim->first_to_store ? store->batches_done + (store->job_count > 0) + 1 : 0;
+}
+
+bool state_store_has_reached(const StateStore *store, uint64_t ticket, const char **failure)
+{
+    *failure = ticket && *store->failure.text ? store->failure.text : NULL;
+    return store->batches_done >= ticket;
+}
