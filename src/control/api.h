@@ -1,0 +1,73 @@
+// The API's routes, apart from HTTP: a method, a path and JSON in; a status and JSON out.
+#pragma once
+
+#include "control/buffer.h"
+#include "io/endpoints.h"
+#include "io/state_store.h"
+#include "profile/reader.h"
+
+enum { API_MAX_BODY_BYTES = 4 << 20 };
+
+// What the routes act on.
+typedef struct {
+    Sim *sim;
+    Endpoints *endpoints;
+    StateStore *state; // may be NULL
+    const Model *const *models;
+    const char *web_url; // may be NULL
+    bool has_command;
+} Api;
+
+typedef enum {
+    STREAM_MORE, // call again after the ports have had a turn
+    STREAM_WAIT, // call again after a pause
+    STREAM_DONE,
+} StreamState;
+
+// One request. A handler answers at once by setting `status`, or sets `poll` to answer later.
+typedef struct Call {
+    Api *api;
+    Reader reader;      // its errors become a 400
+    const cJSON *input; // the body, or the query, as an object
+    const char *item;   // the last part of a path such as /v1/faults/3
+
+    int status;
+    const char *content_type;
+    Buffer output;
+
+    // Called each time round the loop, and at `deadline_us`, until it has set `status`.
+    void (*poll)(struct Call *call);
+    int64_t deadline_us;
+    // With `status` set: adds the next part of the body to `output`.
+    StreamState (*stream)(struct Call *call);
+    // Called when the call ends, however it does.
+    void (*clean_up)(struct Call *call);
+    void *state; // the handler's own, in the reader's arena
+} Call;
+
+typedef struct {
+    const char *method;
+    const char *path; // a final "*" stands for the item
+    void (*handle)(Call *call);
+    const char *const *keys; // that the input may have; NULL: the handler checks them
+} Route;
+
+// Ends with a zeroed route.
+extern const Route api_routes[];
+
+// `call` is zeroed but for `api`. Takes `query` over: an object of strings, or lists of them.
+void api_dispatch(Call *call, const char *method, const char *path, cJSON *query, const char *body,
+                  size_t length);
+// Runs the call's `poll`. True once it has a status.
+bool api_poll(Call *call);
+void api_end(Call *call);
+
+// For handlers.
+
+// Takes `json` over.
+void call_answer(Call *call, cJSON *json);
+// Answers once what the call has stored is on disk.
+void call_answer_when_stored(Call *call, cJSON *json);
+void call_fail(Call *call, int status, const char *format, ...) PRINTF_LIKE(3);
+// A member of the input, or NULL after an error.
+const cJSON *call_required(Call *call, const char *key);

@@ -1,0 +1,161 @@
+// The journal in three forms. Each goes out in slices, between which the ports are served.
+#include <inttypes.h>
+
+#include "control/handlers.h"
+#include "control/pcap.h"
+#include "control/views.h"
+#include "profile/request_entry.h"
+
+enum { ENTRIES_PER_TURN = 64, LOOKS_PER_TURN = 8192, HEARTBEAT_US = 2 * SECOND_US };
+
+typedef struct {
+    Filter filter;
+    int limit; // 0: none
+    uint64_t cursor, end, lost;
+    bool has_output;
+    int64_t spoke_us;
+    Pcap pcap;
+} Listing;
+
+static bool is_wanted(const Sim *sim, const Listing *listing, uint64_t number)
+{
+    return !filter_misses(sim->plan, &listing->filter,
+                          &journal_entry(&sim->journal, number)->subject);
+}
+
+// Takes in all that the journal has now, or the newest `limit` entries. Returns how many entries
+// that passes over.
+static uint64_t take_news(const Sim *sim, Listing *listing)
+{
+    listing->lost += journal_skip_lost(&sim->journal, &listing->cursor);
+    listing->end = sim->journal.next;
+    if (!listing->limit || listing->cursor >= listing->end)
+        return 0;
+    uint64_t from = listing->end, before = listing->cursor;
+    for (int found = 0; from > before && found < listing->limit;)
+        found += is_wanted(sim, listing, --from);
+    listing->cursor = from;
+    return from - before;
+}
+
+static Listing *start_listing(Call *call, const char *content_type,
+                              StreamState (*stream)(Call *call))
+{
+    const Sim *sim = call->api->sim;
+    Reader *reader = &call->reader;
+    Listing *listing = call->state = arena_new(&reader->arena, 1, sizeof *listing);
+    const cJSON *since_node = json_member(call->input, "since");
+    int64_t since = (int64_t)sim->journal.first - 1;
+    Why why;
+    listing->filter = FILTER_ALL;
+    read_filter(reader, sim->plan, call->input, &listing->filter);
+    read_int(reader, json_member(call->input, "limit"), 1, INT_MAX, &listing->limit);
+    if (read_text(reader, since_node) &&
+        !text_to_integer_in(json_text(since_node), 0, INT64_MAX, &since, &why))
+        read_fail(reader, since_node, &why);
+    listing->cursor = (uint64_t)since + 1;
+    take_news(sim, listing);
+    call->status = 200;
+    call->content_type = content_type;
+    call->stream = stream;
+    return listing;
+}
+
+// True at the listing's end.
+static bool put_slice(Call *call, void (*put)(Call *call, uint64_t number))
+{
+    const Sim *sim = call->api->sim;
+    Listing *listing = call->state;
+    listing->lost += journal_skip_lost(&sim->journal, &listing->cursor);
+    for (int looks = 0, count = 0;
+         listing->cursor < listing->end && looks < LOOKS_PER_TURN && count < ENTRIES_PER_TURN;
+         looks++, listing->cursor++) {
+        if (is_wanted(sim, listing, listing->cursor)) {
+            put(call, listing->cursor);
+            listing->has_output = true;
+            count++;
+        }
+    }
+    return listing->cursor >= listing->end;
+}
+
+static void put_item(Call *call, uint64_t number)
+{
+    buffer_printf(&call->output, ((Listing *)call->state)->has_output ? ",\n" : "\n");
+    buffer_put_json(&call->output, view_entry(call->api->sim, number));
+}
+
+static StreamState stream_items(Call *call)
+{
+    const Listing *listing = call->state;
+    if (!put_slice(call, put_item))
+        return STREAM_MORE;
+    buffer_printf(&call->output, "\n],\"last\":%" PRIu64 ",\"lost\":%" PRIu64 "}\n",
+                  listing->end - 1, listing->lost);
+    return STREAM_DONE;
+}
+
+void api_get_journal(Call *call)
+{
+    start_listing(call, "application/json", stream_items);
+    buffer_printf(&call->output, "{\"entries\":[");
+}
+
+static void put_event(Call *call, uint64_t number)
+{
+    buffer_printf(&call->output, "id: %" PRIu64 "\ndata: ", number);
+    buffer_put_json(&call->output, view_entry(call->api->sim, number));
+    buffer_printf(&call->output, "\n\n");
+}
+
+static void put_count(Call *call, const char *kind, uint64_t count)
+{
+    if (count)
+        buffer_printf(&call->output, "data: {\"kind\":\"%s\",\"count\":%" PRIu64 "}\n\n", kind,
+                      count);
+}
+
+static StreamState stream_events(Call *call)
+{
+    const Sim *sim = call->api->sim;
+    Listing *listing = call->state;
+    if (listing->cursor >= listing->end)
+        put_count(call, "skipped", take_news(sim, listing));
+    listing->lost += journal_skip_lost(&sim->journal, &listing->cursor);
+    put_count(call, "lost", listing->lost);
+    listing->lost = 0;
+    bool is_done = put_slice(call, put_event);
+    if (sim->real_us - listing->spoke_us >= HEARTBEAT_US)
+        buffer_printf(&call->output, ": alive\n\n");
+    if (call->output.length)
+        listing->spoke_us = sim->real_us;
+    return is_done ? STREAM_WAIT : STREAM_MORE;
+}
+
+void api_get_events(Call *call)
+{
+    start_listing(call, "text/event-stream", stream_events);
+    buffer_printf(&call->output, "retry: 1000\n\n");
+}
+
+static void put_packet(Call *call, uint64_t number)
+{
+    pcap_put(&((Listing *)call->state)->pcap, number, &call->output);
+}
+
+static StreamState stream_packets(Call *call)
+{
+    return put_slice(call, put_packet) ? STREAM_DONE : STREAM_MORE;
+}
+
+static void end_capture(Call *call)
+{
+    pcap_end(&((Listing *)call->state)->pcap);
+}
+
+void api_get_capture(Call *call)
+{
+    Listing *listing = start_listing(call, "application/vnd.tcpdump.pcap", stream_packets);
+    pcap_begin(&listing->pcap, call->api->endpoints->loop, &call->output);
+    call->clean_up = end_capture;
+}
