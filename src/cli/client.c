@@ -1,0 +1,196 @@
+#include "cli/client.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "cli/places.h"
+#include "control/buffer.h"
+#include "control/views.h"
+#include "io/sockets.h"
+#include "profile/reader.h"
+
+enum { PATIENCE_S = 30 };
+
+static void put_escaped(Buffer *request, const char *text)
+{
+    for (; *text; text++)
+        buffer_printf(request,
+                      isalnum((unsigned char)*text) || strchr("/-_.", *text) ? "%c" : "%%%02X",
+                      (unsigned char)*text);
+}
+
+// HTTP/1.0, so that the body simply ends with the connection.
+static Buffer word_request(const char *method, const char *path, cJSON *input)
+{
+    Buffer request = {0}, body = {0};
+    bool has_body = input && strcmp(method, "GET") != 0;
+    buffer_printf(&request, "%s ", method);
+    put_escaped(&request, path);
+    for (const cJSON *member = input && !has_body ? input->child : NULL; member;
+         member = member->next) {
+        buffer_printf(&request, "%c%s=", member == input->child ? '?' : '&', member->string);
+        put_escaped(&request, member->valuestring);
+    }
+    if (has_body)
+        buffer_put_json(&body, input);
+    else
+        cJSON_Delete(input);
+    buffer_printf(&request,
+                  " HTTP/1.0\r\nContent-Type: application/json\r\nContent-Length: %zu\r\n\r\n",
+                  body.length);
+    buffer_put(&request, body.bytes, body.length);
+    buffer_free(&body);
+    return request;
+}
+
+static int refuse_connection(const char *control)
+{
+    const char *remedy =
+        errno == ENOENT || errno == ECONNREFUSED
+            ? "start one with `mbsim run`, or name another with --instance or --control"
+        : errno == EACCES ? "only the daemon's own user and root can reach it"
+                          : "check the path";
+    return fail(STATUS_UNREACHABLE, "no daemon can be reached at %s (%s); %s", control,
+                strerror(errno), remedy);
+}
+
+// cJSON would round what has more than 15 digits, so each number is given its digits back.
+static void keep_digits(cJSON *node, const char **text)
+{
+    if (cJSON_IsNumber(node)) {
+        const char *at = *text;
+        for (bool in_string = false; in_string || (*at != '-' && !isdigit((unsigned char)*at));
+             at++) {
+            in_string ^= *at == '"';
+            at += *at == '\\';
+        }
+        *text = at + strspn(at, "0123456789+-.eE");
+        node->type = cJSON_Raw;
+        node->valuestring = text_printf("%.*s", (int)(*text - at), at);
+    }
+    for (cJSON *child = node->child; child; child = child->next)
+        keep_digits(child, text);
+}
+
+cJSON *answer_parse(const char *text)
+{
+    cJSON *answer = cJSON_Parse(text);
+    if (answer)
+        keep_digits(answer, &text);
+    return answer;
+}
+
+static cJSON *read_answer(FILE *body)
+{
+    char *text = NULL;
+    size_t room = 0;
+    cJSON *answer = getdelim(&text, &room, '\0', body) > 0 ? answer_parse(text) : NULL;
+    free(text);
+    fclose(body);
+    return answer;
+}
+
+int client_lost(const char *control)
+{
+    if (errno == EAGAIN)
+        return fail(STATUS_UNREACHABLE, "the daemon at %s has not answered for %d s", control,
+                    PATIENCE_S);
+    return fail(STATUS_UNREACHABLE, "the daemon at %s went away before it had answered", control);
+}
+
+static int read_status_code(FILE *stream)
+{
+    char line[1024];
+    if (!fgets(line, sizeof line, stream) || strncmp(line, "HTTP/1.", 7) != 0)
+        return 0;
+    int code = (int)strtol(line + strcspn(line, " "), NULL, 10);
+    while (fgets(line, sizeof line, stream) && strcmp(line, "\r\n") != 0)
+        continue;
+    return code;
+}
+
+int client_open(const char *control, const char *method, const char *path, cJSON *input,
+                FILE **body)
+{
+    Buffer request = word_request(method, path, input);
+    int fd = socket_connect_unix(control),
+        status = fd < 0 ? refuse_connection(control) : STATUS_FINE;
+    // A refusal may come before all has been sent, so only the answer says how it went.
+    if (fd >= 0)
+        send(fd, request.bytes, request.length, MSG_NOSIGNAL);
+    buffer_free(&request);
+    if (fd < 0)
+        return status;
+    if (strcmp(path, "/v1/wait") != 0 && strcmp(path, "/v1/clock") != 0)
+        setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){PATIENCE_S},
+                   sizeof(struct timeval));
+    *body = fdopen(fd, "r");
+    errno = 0;
+    int code = read_status_code(*body);
+    if (code == 200)
+        return STATUS_FINE;
+    if (code == 0)
+        status = client_lost(control);
+    cJSON *answer = code ? read_answer(*body) : (fclose(*body), NULL);
+    if (code)
+        status = fail(code >= 500 ? STATUS_UNREACHABLE : STATUS_BAD_USAGE, "%s",
+                      answer ? json_string(answer, "error") : "the daemon refused the request");
+    cJSON_Delete(answer);
+    return status;
+}
+
+int client_ask(const char *control, const char *method, const char *path, cJSON *input,
+               cJSON **answer)
+{
+    FILE *body;
+    int status = client_open(control, method, path, input, &body);
+    *answer = status == STATUS_FINE ? read_answer(body) : NULL;
+    return status == STATUS_FINE && !*answer ? client_lost(control) : status;
+}
+
+int client_command(const Arguments *arguments, const char *method, const char *path, cJSON *input,
+                   ClientShow *show)
+{
+    Why why;
+    char *control = place_of_control(arguments, &why);
+    if (!control) {
+        cJSON_Delete(input);
+        return fail(STATUS_BAD_USAGE, "%s", why.text);
+    }
+    cJSON *answer;
+    int status = client_ask(control, method, path, input, &answer);
+    bool wants_json = argument(arguments, "json");
+    FILE *out = wants_json ? fopen("/dev/null", "we") : stdout;
+    if (answer && wants_json)
+        print_json(answer);
+    if (answer && show && out)
+        status = show(arguments, answer, out);
+    if (wants_json && out)
+        fclose(out);
+    cJSON_Delete(answer);
+    free(control);
+    return status;
+}
+
+cJSON *client_add_options(cJSON *object, const Arguments *arguments, const Option *options)
+{
+    for (; options->name; options++)
+        if (options->value)
+            json_add_text(object, options->name, argument(arguments, options->name));
+    return object;
+}
+
+const char *answer_text(const cJSON *node)
+{
+    const char *text = cJSON_IsRaw(node) ? node->valuestring : json_text(node);
+    return text ? text : "";
+}
+
+const char *answer_field(const cJSON *object, const char *key)
+{
+    return answer_text(json_member(object, key));
+}

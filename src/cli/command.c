@@ -1,0 +1,151 @@
+#include "cli/command.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/table.h"
+#include "control/buffer.h"
+
+const Option common_options[] = {
+    {"json", NULL, "Print JSON"},
+    {"help", NULL, "Show this help", .letter = 'h'},
+    {0},
+};
+
+int fail(int status, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    fflush(stdout);
+    fputs("mbsim: ", stderr);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+    va_end(arguments);
+    return status;
+}
+
+void print_json(const cJSON *json)
+{
+    Buffer text = {0};
+    buffer_put_json(&text, cJSON_Duplicate(json, true));
+    puts(text.bytes);
+    buffer_free(&text);
+}
+
+static const Option *table_of(const Command *command, int index)
+{
+    return index < COMMAND_MAX_TABLES ? command->options[index] : common_options;
+}
+
+static const Option *find_option(const Command *command, const char *word)
+{
+    char name[64];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
+    Nearest nearest = {.typed = name + strspn(name, "-")};
+    for (int i = 0; i <= COMMAND_MAX_TABLES; i++) {
+        for (const Option *option = table_of(command, i); option && option->name; option++) {
+            if (name[1] == '-' ? strcmp(option->name, name + 2) == 0
+                               : option->letter == name[1] && !name[2])
+                return option;
+            nearest_offer(&nearest, option->name);
+        }
+    }
+    fail(0, "%s has no option %s; did you mean --%s? See `mbsim %s --help`", command->name, name,
+         nearest.best, command->name);
+    return NULL;
+}
+
+// Moves `next` past the option's value, if that is a word of its own.
+static bool take_option(Arguments *arguments, char ***next)
+{
+    const char *word = **next, *equals = strchr(word, '=');
+    const Option *option = find_option(arguments->command, word);
+    if (!option)
+        return false;
+    if (!option->value && equals)
+        return fail(false, "--%s takes no value", option->name);
+    const char *value = !option->value ? "" : equals ? equals + 1 : *++*next;
+    if (option->value && (!value || !*value || (!equals && strncmp(value, "--", 2) == 0)))
+        return fail(false, "--%s needs a value: --%s %s", option->name, option->name,
+                    option->value);
+    if (option->value && !option->repeats && argument(arguments, option->name))
+        return fail(false, "--%s is given twice; keep one", option->name);
+    *APPEND(arguments->options, arguments->option_count) = (GivenOption){option, value};
+    return true;
+}
+
+bool arguments_parse(const Command *command, char **words, Arguments *arguments)
+{
+    *arguments = (Arguments){command};
+    bool takes_options = true;
+    for (char **next = words; *next && !arguments->after_dashes; next++) {
+        const char *word = *next;
+        if (takes_options && strcmp(word, "--") == 0) {
+            takes_options = false;
+            arguments->after_dashes = command->runs_another ? next + 1 : NULL;
+        } else if (!takes_options || word[0] != '-' || !word[1] ||
+                   isdigit((unsigned char)word[1])) {
+            *APPEND(arguments->words, arguments->word_count) = word;
+        } else if (!take_option(arguments, &next)) {
+            return false;
+        }
+    }
+    if (argument(arguments, "help"))
+        return true;
+    if (arguments->after_dashes && !*arguments->after_dashes)
+        return fail(false, "a command must follow --");
+    if (arguments->word_count > command->most_words)
+        return fail(false, "\"%s\" is one argument too many. Usage: mbsim %s %s",
+                    arguments->words[command->most_words], command->name, command->usage);
+    return arguments->word_count >= command->least_words ||
+           fail(false, "an argument is missing. Usage: mbsim %s %s", command->name, command->usage);
+}
+
+void arguments_free(Arguments *arguments)
+{
+    free(arguments->words);
+    free(arguments->options);
+}
+
+const char *argument(const Arguments *arguments, const char *name)
+{
+    for (size_t i = 0; i < arguments->option_count; i++)
+        if (strcmp(arguments->options[i].option->name, name) == 0)
+            return arguments->options[i].value;
+    return NULL;
+}
+
+const char **argument_list(const Arguments *arguments, const char *name, size_t *count)
+{
+    const char **values = memory_new(arguments->option_count, sizeof *values);
+    *count = 0;
+    for (size_t i = 0; i < arguments->option_count; i++)
+        if (strcmp(arguments->options[i].option->name, name) == 0)
+            values[(*count)++] = arguments->options[i].value;
+    return values;
+}
+
+void command_print_help(const Command *command)
+{
+    printf("Usage: mbsim %s%s%s\n\n%s.\n\n", command->name, *command->usage ? " " : "",
+           command->usage, command->summary);
+    if (command->details)
+        printf("%s\n\n", command->details);
+    if (command->print_more_help)
+        command->print_more_help();
+    puts("Options:");
+    TextTable table = {.indent = 2};
+    for (int i = 0; i <= COMMAND_MAX_TABLES; i++) {
+        for (const Option *option = table_of(command, i); option && option->name; option++) {
+            char letter[] = {'-', option->letter, ',', ' ', '\0'};
+            table_cell(&table, "%s--%s %s", option->letter ? letter : "", option->name,
+                       option->value ? option->value : "");
+            table_cell(&table, "%s", option->help);
+            table_end_row(&table);
+        }
+    }
+    table_print(&table, stdout);
+}

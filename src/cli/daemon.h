@@ -1,0 +1,30 @@
+// A running simulator with all that it has opened: the wiring of `mbsim run`.
+#pragma once
+
+#include "cli/inputs.h"
+#include "cli/variables.h"
+#include "control/tap.h"
+#include "control/web.h"
+
+enum { DAEMON_TAPS = 3 };
+
+typedef struct {
+    Inputs inputs;
+    char *folder;  // private: the default links, and the default socket
+    char *control; // set once the socket is ours
+    Loop loop;
+    Api api;
+    Server *server;
+    Web *web;
+    Tap *taps[DAEMON_TAPS];
+    bool is_storing;
+    Variables variables;
+} Daemon;
+
+// `daemon` is zeroed. Returns an exit status, and has printed why if that is not STATUS_FINE.
+// daemon_close follows in either case.
+int daemon_open(Daemon *daemon, const Arguments *arguments);
+// Closes the endpoints and finishes the files, so that the verdict is final. False if a file could
+// not be written.
+bool daemon_wind_down(Daemon *daemon);
+void daemon_close(Daemon *daemon);

@@ -1,0 +1,17 @@
+// The profile and the scenario that a command line names, loaded.
+#pragma once
+
+#include "cli/command.h"
+#include "sim/scenario.h"
+
+typedef struct {
+    Plan *plan;
+    Scenario *scenario; // may be NULL
+} Inputs;
+
+// --device, --listen, --baud, --format, --framing and --scenario.
+extern const Option input_options[];
+
+// The profile is the first word, if there is one. Returns NULL, or every error, for free().
+char *inputs_load(const Arguments *arguments, Inputs *inputs);
+void inputs_free(Inputs *inputs);

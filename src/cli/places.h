@@ -1,0 +1,22 @@
+// Where things are: the files that come with the program, and the daemons that are running.
+// Every path returned is for free().
+#pragma once
+
+#include "cli/command.h"
+
+// The program itself.
+char *place_of_program(void);
+// "profiles", "scenarios" or the preload library: beside the program in a build folder, or where
+// installing put it. NULL if it is missing.
+char *place_of_shipped_folder(const char *name);
+char *place_of_preload(void);
+// The user's file, or else the shipped one of that name in `folder`.
+char *place_of_input(const char *path, const char *folder);
+
+// Makes the folder of a named instance; or, with no name, a fresh private one. NULL, and `why`.
+char *place_make_instance(const char *name, Why *why);
+
+// --control and --instance.
+extern const Option daemon_options[];
+// The control socket that a client should use. NULL, and `why`.
+char *place_of_control(const Arguments *arguments, Why *why);

@@ -1,0 +1,133 @@
+#include "cli/show.h"
+
+#include <inttypes.h>
+
+#include "cli/client.h"
+#include "cli/table.h"
+#include "control/views.h"
+#include "profile/reader.h"
+
+// The table at start-up is meant to be short; `mbsim status` has them all.
+enum { MOST_ROWS_AT_START = 16 };
+
+static void add_device(TextTable *table, const cJSON *device, bool counts)
+{
+    char addresses[32] = "", notes[1024] = "";
+    const cJSON *each;
+    cJSON_ArrayForEach(each, json_member(device, "addresses"))
+        text_append(addresses, sizeof addresses, "%s%d", *addresses ? "," : "", each->valueint);
+    if (json_member(device, "via"))
+        text_append(notes, sizeof notes, " via %s", answer_field(device, "via"));
+    cJSON_ArrayForEach(each, json_member(device, "faults"))
+        text_append(notes, sizeof notes, " %s=%s", each->string, answer_text(each));
+    cJSON_ArrayForEach(each, json_member(device, "forced"))
+        text_append(notes, sizeof notes, " %s=%s (forced)", each->string, answer_text(each));
+    if (json_member(device, "silent_because"))
+        text_append(notes, sizeof notes, " (%s)", answer_field(device, "silent_because"));
+    table_cell(table, "%s", answer_field(device, "name"));
+    table_cell(table, "%s", answer_field(device, "model"));
+    table_cell(table, "@%s", addresses);
+    if (counts) {
+        table_cell(table, "%s", answer_field(device, "state"));
+        table_cell(table, "%s requests", answer_field(device, "requests"));
+        table_cell(table, "%s errors", answer_field(device, "errors"));
+    }
+    table_cell(table, "%s", notes + (*notes == ' '));
+    table_end_row(table);
+}
+
+static void show_line(const cJSON *line, bool counts, FILE *out)
+{
+    TextTable table = {.indent = 2};
+    const cJSON *each;
+    fprintf(out, "line %s: %s, %s bit/s, %s\n", answer_field(line, "name"),
+            answer_field(line, "framing"), answer_field(line, "baud"),
+            answer_field(line, "format"));
+    cJSON_ArrayForEach(each, json_member(line, "endpoints"))
+    {
+        table_cell(&table, "%s", answer_field(each, "kind"));
+        table_cell(&table, "%s", answer_field(each, "address"));
+        if (counts)
+            table_cell(&table, "%s, %s clients", answer_field(each, "state"),
+                       answer_field(each, "clients"));
+        if (json_integer(each, "dropped_bytes"))
+            table_cell(&table, "%s bytes dropped", answer_field(each, "dropped_bytes"));
+        table_end_row(&table);
+    }
+    table_print(&table, out);
+    int rows = 0;
+    cJSON_ArrayForEach(each,
+                       json_member(line, "devices")) if (++rows <= MOST_ROWS_AT_START || counts)
+        add_device(&table, each, counts);
+    table_print(&table, out);
+    if (rows > MOST_ROWS_AT_START && !counts)
+        fprintf(out, "  and %d more devices\n", rows - MOST_ROWS_AT_START);
+}
+
+void show_lines(const cJSON *status, bool counts, FILE *out)
+{
+    const cJSON *line;
+    int rows = 0;
+    cJSON_ArrayForEach(line, json_member(status, "lines")) if (++rows <= MOST_ROWS_AT_START ||
+                                                               counts) show_line(line, counts, out);
+    if (rows > MOST_ROWS_AT_START && !counts)
+        fprintf(out, "and %d more lines\n", rows - MOST_ROWS_AT_START);
+}
+
+void show_clock(const cJSON *clock, FILE *out)
+{
+    int64_t now_us = json_integer(clock, "now_us");
+    bool is_paused = cJSON_IsTrue(json_member(clock, "paused"));
+    fprintf(out, "%.15gs, ",
+            (double)(is_paused ? now_us : now_us - now_us % MILLISECOND_US) / (double)SECOND_US);
+    if (is_paused)
+        fputs("paused\n", out);
+    else
+        fprintf(out, "running at speed %s\n", answer_field(clock, "speed"));
+}
+
+void show_faults(const cJSON *faults, FILE *out)
+{
+    TextTable table = {0};
+    const cJSON *fault;
+    cJSON_ArrayForEach(fault, faults)
+    {
+        table_cell(&table, "%s", answer_field(fault, "id"));
+        table_cell(&table, "%s", answer_field(fault, "rule"));
+        table_cell(&table, "fired %s time%s%s", answer_field(fault, "fired"),
+                   json_integer(fault, "fired") == 1 ? "" : "s",
+                   cJSON_IsTrue(json_member(fault, "ended")) ? ", ended" : "");
+        table_end_row(&table);
+    }
+    table_print(&table, out);
+}
+
+void show_findings(const cJSON *audit, bool advice, FILE *out)
+{
+    const cJSON *finding;
+    cJSON_ArrayForEach(finding, json_member(audit, "findings"))
+        fprintf(out, "%s  %s  %s%s%s\n", answer_field(finding, "rule"),
+                answer_field(finding, "severity"), answer_field(finding, "message"),
+                advice ? ". " : "", advice ? answer_field(finding, "advice") : "");
+}
+
+static void show_count(int64_t count, const char *noun, FILE *out)
+{
+    fprintf(out, "%" PRId64 " %s%s", count, noun, count == 1 ? "" : "s");
+}
+
+void show_verdict(const cJSON *verdict, FILE *out)
+{
+    int64_t passed = json_integer(verdict, "checks_passed"),
+            failed = json_integer(verdict, "checks_failed");
+    bool is_lenient =
+        json_integer(verdict, "errors") && !cJSON_IsTrue(json_member(verdict, "strict"));
+    fprintf(out,
+            "verdict %s: ", cJSON_IsTrue(json_member(verdict, "passed")) ? "passed" : "FAILED");
+    show_count(json_integer(verdict, "errors"), "audit error", out);
+    fputs(is_lenient ? " (--strict would fail it), " : ", ", out);
+    show_count(json_integer(verdict, "warnings"), "warning", out);
+    if (passed + failed)
+        fprintf(out, ", %" PRId64 " of %" PRId64 " checks passed", passed, passed + failed);
+    fputc('\n', out);
+}

@@ -1,0 +1,14 @@
+// The API's answers as text for people.
+#pragma once
+
+#include <cJSON.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+// The lines, endpoints and devices in a status. With `counts`, how each is doing too.
+void show_lines(const cJSON *status, bool counts, FILE *out);
+void show_clock(const cJSON *clock, FILE *out);
+void show_faults(const cJSON *faults, FILE *out);
+// A line for each finding, which starts with its rule and severity. With `advice`, what to change.
+void show_findings(const cJSON *audit, bool advice, FILE *out);
+void show_verdict(const cJSON *verdict, FILE *out);

@@ -1,0 +1,31 @@
+// Runs the loop until it is time to stop: on a signal, on request, or when the command has ended.
+#pragma once
+
+#include <signal.h>
+#include <sys/resource.h>
+
+#include "io/loop.h"
+
+typedef struct {
+    sigset_t mask_before;
+    struct rlimit files_before;
+    bool ignored_pipe;
+    int signal_fd;
+
+    Loop *loop;
+    ev_io signals;
+    ev_prepare tend;
+    ev_timer last_resort;
+    pid_t child; // 0 if there is none running
+    bool is_ending_child;
+    int child_status;
+} Supervisor;
+
+// Comes before anything is opened: from here on a signal waits for the loop, so nothing is left
+// behind. Also raises the limit on open files. The command gets both back as they were.
+bool supervisor_open(Supervisor *supervisor, Why *why);
+// Returns 0, or an errno.
+int supervisor_spawn(Supervisor *supervisor, char *const *words);
+// Returns the command's exit status as a shell gives it; 0 if there was none, or we ended it.
+int supervisor_run(Supervisor *supervisor, Loop *loop);
+void supervisor_close(Supervisor *supervisor);
