@@ -1,0 +1,107 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/import_output.h"
+#include "profile/import/import.h"
+#include "profile/reader.h"
+
+static const Option import_options[] = {
+    {"address", "N", "The slave address; 1, unless the file gives one"},
+    {"name", "NAME", "The device's name; by default, the file's"},
+    {"columns", "LIST", "What each column holds, as in name,-,address,type,divisor"},
+    {"numbering", "HOW", "Addresses are zero-based, one-based, references (40001) or hex"},
+    {"scale", "HOW", "A column of scales multiplies or divides"},
+    {"values", "UNITS", "Values and limits are in engineering units, or raw"},
+    {"order", "ORDER", "Of values of several registers: ABCD (default), CDAB, BADC or DCBA"},
+    {"table", "TABLE", "Of rows that name none: coil, discrete, holding (default) or input"},
+    {"string-size", "UNIT", "The 8 in string[8] counts registers or bytes"},
+    {"decimal", "MARK", "The decimal mark is a point or a comma"},
+    {"separator", "CHAR", "What stands between cells: one character, or tab"},
+    {"encoding", "NAME", "The text's encoding, by a name that iconv knows"},
+    {"repeat", "N", "How often a repeating SunSpec group comes (default 1)"},
+    {0},
+};
+
+static int read_flag_choice(const Arguments *arguments, const char *name, const char *const *words,
+                            Report *report)
+{
+    const char *text = argument(arguments, name);
+    int index = 0;
+    Why why;
+    if (text && !text_to_choice(words, text, &index, &why))
+        report_fail(report, (NotePlace){0}, "--%s: %s", name, why.text);
+    return index;
+}
+
+static int read_flag_number(const Arguments *arguments, const char *name, int max, Report *report)
+{
+    const char *text = argument(arguments, name);
+    int64_t number = 0;
+    Why why;
+    if (text && !text_to_integer_in(text, 1, max, &number, &why))
+        return report_fail(report, (NotePlace){0}, "--%s: %s", name, why.text);
+    return (int)number;
+}
+
+static ImportOptions read_options(const Arguments *arguments, Report *report)
+{
+    return (ImportOptions){
+        .address = read_flag_number(arguments, "address", UINT8_MAX, report),
+        .name = argument(arguments, "name"),
+        .encoding = argument(arguments, "encoding"),
+        .separator = argument(arguments, "separator"),
+        .columns = argument(arguments, "columns"),
+        .table = argument(arguments, "table"),
+        .order = argument(arguments, "order"),
+        .numbering = read_flag_choice(arguments, "numbering", numbering_names, report),
+        .scaling = read_flag_choice(arguments, "scale", scaling_names, report),
+        .values = read_flag_choice(arguments, "values", value_units_names, report),
+        .decimal = read_flag_choice(arguments, "decimal", decimal_mark_names, report),
+        .string_size = read_flag_choice(arguments, "string-size", string_size_names, report),
+        .repeat = read_flag_number(arguments, "repeat", IMPORT_MAX_REPEAT, report)};
+}
+
+static int import(const Arguments *arguments)
+{
+    Report report = {0};
+    ImportOptions options = read_options(arguments, &report);
+    ImportFile *files = memory_new(arguments->word_count, sizeof *files);
+    size_t count = 0;
+    // Past the limit, the import itself says so.
+    for (size_t total_bytes = 0;
+         count < arguments->word_count && total_bytes <= IMPORT_MAX_BYTES && !report.has_error;
+         count++) {
+        const char *path = arguments->words[count];
+        bool is_stdin = strcmp(path, "-") == 0;
+        ImportFile *file = &files[count];
+        Why why;
+        file->name = is_stdin ? "stdin" : path;
+        file->bytes =
+            reader_read_file(is_stdin ? "/dev/stdin" : path, IMPORT_MAX_BYTES, &file->length, &why);
+        if (!file->bytes)
+            report_fail(&report, (NotePlace){file->name}, "%s", why.text);
+        total_bytes += file->length;
+    }
+    char *profile = report.has_error ? NULL : import_files(files, count, &options, &report);
+    import_output_print(arguments, profile, &report);
+    int status = profile ? STATUS_FINE : STATUS_BAD_USAGE;
+    for (size_t i = 0; i < count; i++)
+        free((char *)files[i].bytes);
+    free(files);
+    free(profile);
+    report_free(&report);
+    return status;
+}
+
+const Command import_command = {
+    "import",
+    "FILE... [OPTION]...",
+    "Make a profile from a CSV register list, Home Assistant YAML or SunSpec models",
+    "The profile goes to standard output. Standard error says what was taken, guessed, changed\n"
+    "and skipped, and names the flag for whatever is in doubt. The file - is standard input.\n\n"
+    "  mbsim import meter.csv > meter.json\n"
+    "  mbsim import model_1.json model_103.json --address 126 > inverter.json",
+    import,
+    1,
+    ANY_NUMBER,
+    {import_options}};
