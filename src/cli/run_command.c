@@ -32,6 +32,7 @@ static const Option run_options[] = {
     {"journal", "FILE", "Write the journal as JSON Lines"},
     {"pcap", "FILE", "Write the traffic as a capture for Wireshark"},
     {"junit", "FILE", "Write findings, expectations and scenario steps as JUnit XML"},
+    {"report", "FILE", "At the end, write the audit and how COMMAND ended as JSON"},
     {"strict", NULL, "Fail the verdict on any audit error"},
     {"verbose", NULL, "Show the decoded traffic on standard error", .letter = 'v'},
     {"quiet", NULL, "No table at the start, and a summary only if the verdict fails",
@@ -111,6 +112,7 @@ static int announce(const Daemon *daemon, const Arguments *arguments)
         if (!junit_write(&unfinished, report, &why))
             return fail(STATUS_BAD_USAGE, "--junit: %s", why.text);
     }
+    remove_if_regular(argument(arguments, "report"));
     banner_print(daemon, arguments, arguments->after_dashes ? stderr : stdout);
     char *text = variables_text(&daemon->variables);
     int error = ready_file ? file_replace(ready_file, text, daemon->web ? 0600 : 0666, false) : 0;
@@ -146,10 +148,29 @@ static void summarise(const Sim *sim, cJSON *audit)
     show_verdict(json_member(audit, "verdict"), stderr);
 }
 
+static bool write_report(const Daemon *daemon, const Supervisor *supervisor, const cJSON *audit,
+                         const char *path)
+{
+    cJSON *report = cJSON_Duplicate(audit, true);
+    json_add_integer(report, "real_us", daemon->api.sim->real_us);
+    if (daemon->api.has_command) {
+        cJSON *command = cJSON_AddObjectToObject(report, "command");
+        json_add_integer(command, "status", supervisor->child_status);
+        cJSON_AddBoolToObject(command, "stopped", supervisor->is_ending_child);
+    }
+    Buffer text = {0};
+    buffer_put_json(&text, report);
+    buffer_put(&text, "\n", 1);
+    int error = file_replace(path, text.bytes, 0666, false);
+    buffer_free(&text);
+    return !error || fail(false, "--report: cannot write %s: %s", path, strerror(error));
+}
+
 // Returns the exit status that the verdict and the files call for.
-static int conclude(Daemon *daemon, const Arguments *arguments, int command_status)
+static int conclude(Daemon *daemon, const Supervisor *supervisor, const Arguments *arguments)
 {
     Sim *sim = daemon->api.sim;
+    int command_status = supervisor->child_status;
     sim_set_time(sim, loop_now_us(&daemon->loop));
     bool is_written = daemon_wind_down(daemon), can_speak = log_stop_spooling();
     scenario_conclude(sim);
@@ -165,6 +186,8 @@ static int conclude(Daemon *daemon, const Arguments *arguments, int command_stat
         if (!junit_write(&junit, argument(arguments, "junit"), &why))
             is_written = fail(false, "--junit: %s", why.text);
     }
+    if (argument(arguments, "report"))
+        is_written &= write_report(daemon, supervisor, audit, argument(arguments, "report"));
     if (argument(arguments, "json") && !arguments->after_dashes)
         print_json(audit);
     if (can_speak && (!argument(arguments, "quiet") || verdict_has_failed(sim)))
@@ -195,7 +218,7 @@ static int serve(Daemon *daemon, Supervisor *supervisor, const Arguments *argume
     if (preload_link)
         unlink(preload_link);
     free(preload_link);
-    return status == STATUS_FINE ? conclude(daemon, arguments, *command_status) : status;
+    return status == STATUS_FINE ? conclude(daemon, supervisor, arguments) : status;
 }
 
 static int run(const Arguments *arguments)

@@ -1,0 +1,325 @@
+"""A running simulator, and all that can be asked of it."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import subprocess
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Generator, Mapping, Sequence
+from urllib.parse import quote
+
+from ._api import open_answer
+from ._errors import Error, ExpectationFailed, Refused, VerdictFailed, WaitTimedOut
+from ._parity import allow_parity
+from ._process import Process
+from ._records import Address, Audit, Clock, Entry, Fault, audit_of, build, clock_of, entry_of
+from ._values import Duration, FilePath, Span, Value, duration_text, given, span_text, value_text
+
+ENDPOINT_VARIABLE = re.compile(r"MBSIM_(PTY|TCP|RAW_TCP|UDP|WEB)(_.*)?")
+LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+def filters(line: str | None, device: str | None, address: int | None, function: int | None,
+            register: Span | None, **more: Any) -> dict[str, Any]:
+    return given(line=line, device=device, address=address, function=function,
+                 register=None if register is None else span_text(register, "-"), **more)
+
+
+def settings(points: str | Mapping[str, Value], value: Value | None) -> dict[str, Any]:
+    if isinstance(points, str) and value is not None:
+        return {"points": {points: value_text(value)}}
+    if isinstance(points, str) or value is not None:
+        raise TypeError("give a point and its value, or one dict of points and values")
+    return {"points": {name: value_text(each) for name, each in points.items()}}
+
+
+class Simulator:
+    """Made by `start` or `attach`. Its methods follow the commands of `mbsim`.
+
+    The filters `line`, `device`, `address`, `function` and `register` choose requests. `address`
+    is a slave address; `register` is an address inside a device, or a range of them.
+    """
+
+    def __init__(self, control: str, process: Process | None = None) -> None:
+        self.control = control
+        self._process = process
+        self._final: Audit | None = None
+        self._is_stopped = False
+        self._point_types: dict[str, dict[str, str]] = {}
+        self._block = ExitStack()
+        self._lines = self.status()["lines"]
+
+    def __enter__(self) -> Simulator:
+        self._block.enter_context(allow_parity())
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        """Stops a simulator that `start` made, and leaves one that was attached to running."""
+        __tracebackhide__ = True
+        with self._block:
+            if self._process and not self._is_stopped:
+                self.stop(check=failure is None)
+
+    def request(self, method: str, path: str, members: Mapping[str, Any] | None = None) -> Any:
+        """Calls any route of the API, and returns its JSON."""
+        with open_answer(self.control, method, path, members) as answer:
+            return json.load(answer)
+
+    def status(self) -> dict[str, Any]:
+        """What `mbsim status --json` prints."""
+        return dict(self.request("GET", "/v1/status"))
+
+    # Endpoints
+
+    def _endpoint(self, kind: str, line: str | None) -> str:
+        for each in self._lines:
+            for endpoint in each["endpoints"]:
+                if endpoint["kind"] == kind and line in (None, each["name"]):
+                    return str(endpoint["address"])
+        raise Refused(f"there is no {kind} endpoint" + (f" on a line {line}" if line else "")
+                      + '; add one under "listen"')
+
+    def _address(self, kind: str, line: str | None) -> Address:
+        host, _, port = self._endpoint(kind, line).rpartition(":")
+        host = host.strip("[]")
+        return Address(LOOPBACK_FOR.get(host, host), int(port))
+
+    def pty(self, line: str | None = None) -> str:
+        """The path of the first PTY, or of that line's."""
+        return self._endpoint("pty", line)
+
+    def tcp(self, line: str | None = None) -> Address:
+        """The host and port of the first Modbus TCP endpoint, or of that line's."""
+        return self._address("tcp", line)
+
+    def raw_tcp(self, line: str | None = None) -> Address:
+        return self._address("raw-tcp", line)
+
+    def udp(self, line: str | None = None) -> Address:
+        return self._address("udp", line)
+
+    def environment(self) -> dict[str, str]:
+        """Our environment, with what `mbsim run` adds for its command.
+
+        LD_PRELOAD is set only for a simulator that `start` made.
+        """
+        variables = {"MBSIM_CONTROL": self.control}
+        for line in self._lines:
+            for kind in {endpoint["kind"] for endpoint in line["endpoints"]} - {"serial"}:
+                value = self._endpoint(kind, line["name"])
+                if kind != "pty":
+                    host, port = self._address(kind, line["name"])
+                    value = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+                for name in (f"MBSIM_{kind}", f"MBSIM_{kind}_{line['name']}"):
+                    variables.setdefault(name.upper().replace("-", "_"), value)
+        inherited = {name: value for name, value in os.environ.items()
+                     if not ENDPOINT_VARIABLE.fullmatch(name)}
+        return {**inherited, **variables, **(self._process.variables if self._process else {})}
+
+    def _placeholder(self, match: re.Match[str]) -> str:
+        if match[1] == "pty":
+            return self.pty()
+        kinds = {endpoint["kind"] for line in self._lines for endpoint in line["endpoints"]}
+        kind = next((each for each in ("tcp", "raw-tcp", "udp") if each in kinds), "tcp")
+        return str(getattr(self._address(kind, None), match[1]))
+
+    def run(self, command: Sequence[FilePath], **options: Any) -> subprocess.CompletedProcess[Any]:
+        """`subprocess.run` in `environment()`, with {pty}, {host} and {port} replaced."""
+        if isinstance(command, str):
+            raise TypeError("give the command as a list of words")
+        words = [re.sub(r"\{(pty|host|port)\}", self._placeholder, os.fspath(word))
+                 for word in command]
+        options.setdefault("env", self.environment())
+        return subprocess.run(words, **options)
+
+    # Points
+
+    def _typed(self, name: str, value: Any) -> Any:
+        """Large integers, NaN and infinities travel as strings."""
+        if not isinstance(value, str):
+            return value
+        device, _, point = name.partition(".")
+        if device not in self._point_types:
+            points = self.request("GET", "/v1/devices/" + quote(device))["points"]
+            self._point_types[device] = {each["name"]: each["type"] for each in points}
+        kind = self._point_types[device][point]
+        return float(value) if kind == "real" else int(value) if "int" in kind else value
+
+    def points(self, *names: str) -> dict[str, Any]:
+        """The values of these points and globs; with none, of every point."""
+        answer = self.request("POST", "/v1/get", {"points": list(names or ["*"])})
+        return {name: self._typed(name, value) for name, value in answer["points"].items()}
+
+    def get(self, point: str) -> Any:
+        """The value of "DEVICE.POINT", or the raw one at "DEVICE:holding:0x20"."""
+        if "*" in point or "?" in point:
+            raise ValueError(f"get takes one point; use points({point!r}) for a glob")
+        (value,) = self.points(point).values()
+        return value
+
+    def set(self, points: str | Mapping[str, Value], value: Value | None = None) -> None:
+        """Sets one point, or a dict of them: all or nothing."""
+        self.request("POST", "/v1/set", settings(points, value))
+
+    def press(self, *points: str) -> None:
+        self.request("POST", "/v1/press", {"points": points})
+
+    def force(self, points: str | Mapping[str, Value], value: Value | None = None) -> None:
+        """Pins points against the model until `release`."""
+        self.request("POST", "/v1/force", settings(points, value))
+
+    def release(self, *points: str) -> None:
+        self.request("POST", "/v1/release", {"points": points})
+
+    def wait(self, condition: str, value: Value | None = None, *, timeout: Duration = 10) -> Any:
+        """Waits for a point to have `value`, or for a condition such as "oven.pv>=80".
+
+        Returns the point's value, or raises WaitTimedOut. The timeout is in real time.
+        """
+        __tracebackhide__ = True
+        if value is not None:
+            condition += "=" + value_text(value)
+        answer = self.request("POST", "/v1/wait",
+                              {"condition": condition, "timeout": duration_text(timeout)})
+        if not answer["met"]:
+            raise WaitTimedOut(answer["message"])
+        return answer["value"]
+
+    # The simulated clock
+
+    def clock(self) -> Clock:
+        return clock_of(self.request("GET", "/v1/clock"))
+
+    def advance(self, duration: Duration) -> Clock:
+        """Returns once every device, and the scenario, has caught up."""
+        return clock_of(self.request("POST", "/v1/clock", {"advance": duration_text(duration)}))
+
+    def pause(self) -> Clock:
+        return clock_of(self.request("POST", "/v1/clock", {"paused": True}))
+
+    def resume(self, speed: float | None = None) -> Clock:
+        """Lets the clock run: as before, or `speed` times as fast as real time."""
+        return clock_of(self.request("POST", "/v1/clock", given(paused=False, speed=speed)))
+
+    # Wire faults
+
+    def add_fault(self, effect: str, *, line: str | None = None, device: str | None = None,
+                  address: int | None = None, function: int | None = None,
+                  register: Span | None = None, after: int | None = None,
+                  every: int | None = None, times: int | None = None,
+                  probability: float | None = None) -> Fault:
+        """`effect` is as on the command line: "drop", "delay=2s", "exception=4"."""
+        rule = filters(line, device, address, function, register, effect=effect, after=after,
+                       every=every, times=times, probability=probability)
+        return build(Fault, self.request("POST", "/v1/faults", rule))
+
+    def faults(self) -> list[Fault]:
+        """The rules, with how often each has fired by now."""
+        return [build(Fault, each) for each in self.request("GET", "/v1/faults")["faults"]]
+
+    def clear_fault(self, fault: Fault | int) -> None:
+        self.request("DELETE", f"/v1/faults/{fault.id if isinstance(fault, Fault) else fault}")
+
+    def clear_faults(self) -> None:
+        self.request("DELETE", "/v1/faults")
+
+    # The journal
+
+    def mark(self) -> int:
+        """The number of the newest entry, for a later `since`."""
+        return int(self.status()["journal"]["last"])
+
+    def journal(self, kind: str | None = None, *, line: str | None = None,
+                device: str | None = None, address: int | None = None,
+                function: int | None = None, register: Span | None = None,
+                since: int | None = None, limit: int | None = None) -> list[Entry]:
+        """Entries, oldest first: all, or of one kind such as "request". `limit` keeps the newest.
+
+        Raises Error if the journal no longer reaches back to `since`.
+        """
+        query = filters(line, device, address, function, register, since=since,
+                        limit=None if kind else limit)
+        answer = self.request("GET", "/v1/journal", query)
+        if answer["lost"]:
+            raise Error(f"{answer['lost']} entries were lost: the journal no longer held them")
+        entries = [entry_of(each) for each in answer["entries"] if kind in (None, each["kind"])]
+        return entries[-limit:] if limit else entries
+
+    def follow(self, *, line: str | None = None, device: str | None = None,
+               address: int | None = None, function: int | None = None,
+               register: Span | None = None,
+               since: int | None = None) -> Generator[Entry, None, None]:
+        """Yields what the journal holds, then each entry as it comes, until the simulator stops."""
+        query = filters(line, device, address, function, register, since=since)
+        with open_answer(self.control, "GET", "/v1/events", query) as answer:
+            for text in answer:
+                if not text.startswith(b"data:") or not text.endswith(b"\n"):
+                    continue
+                event = json.loads(text[len(b"data:"):])
+                if "number" not in event:
+                    raise Error(f"{event['count']} entries were lost: the follower fell behind")
+                yield entry_of(event)
+
+    def save_pcap(self, path: FilePath, *, line: str | None = None, device: str | None = None,
+                  address: int | None = None, function: int | None = None,
+                  register: Span | None = None, since: int | None = None) -> None:
+        """Writes the traffic that the journal holds as a capture for Wireshark."""
+        query = filters(line, device, address, function, register, since=since)
+        with open_answer(self.control, "GET", "/v1/capture", query) as answer:
+            capture = answer.read()
+        Path(path).write_bytes(capture)
+
+    # The verdict
+
+    def expect(self, *, count: Span, line: str | None = None, device: str | None = None,
+               address: int | None = None, function: int | None = None,
+               register: Span | None = None, since: int | None = None) -> int:
+        """Counts matching requests from the start, the last reset or `since`; returns how many.
+
+        `count` is a number, a range, or a text such as "3..". A miss raises ExpectationFailed,
+        and fails the verdict.
+        """
+        __tracebackhide__ = True
+        answer = self.request("POST", "/v1/expect", filters(
+            line, device, address, function, register, since=since, count=span_text(count, "..")))
+        if not answer["passed"]:
+            nearest = "".join(f"\n  {entry_of(each)}" for each in answer["nearest"])
+            raise ExpectationFailed(answer["message"] + (nearest and ". The nearest:" + nearest))
+        return int(answer["count"])
+
+    def audit(self) -> Audit:
+        """The findings and the verdict so far; after `stop`, the final ones."""
+        return self._final or audit_of(self.request("GET", "/v1/audit"))
+
+    def check(self) -> Audit:
+        """As `audit`, but raises VerdictFailed if the verdict has failed."""
+        __tracebackhide__ = True
+        audit = self.audit()
+        if not audit.passed:
+            raise VerdictFailed(str(audit))
+        return audit
+
+    def reset(self) -> None:
+        """Returns to the state just after the start, and starts the scenario again.
+
+        The verdict is kept.
+        """
+        self.request("POST", "/v1/reset")
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether `stop` has been called."""
+        return self._is_stopped
+
+    def stop(self, *, check: bool = True) -> Audit:
+        """Ends the simulator. With `check`, raises VerdictFailed if the verdict has failed."""
+        __tracebackhide__ = True
+        if not self._is_stopped:
+            self._is_stopped = True
+            self._final = self._process.finish() if self._process else self.audit()
+            if not self._process:
+                self.request("POST", "/v1/stop")
+        return self.check() if check else self.audit()
