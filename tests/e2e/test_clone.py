@@ -103,11 +103,11 @@ def test_on_the_spreadrouter_it_says_what_it_could_not_reproduce(original, start
 def test_ranges_are_found_to_the_register_at_an_address_above_247(original, kind):
     daemon = original(generic(("holding", 777, [1]), ("input", 9998, [2, 3, 4]),
                               ("holding", 39990, range(300)), ("coil", 5003, [True, False, True]),
-                              ("discrete", 0, [True] * 2100), address=250))
+                              ("discrete", 0, [True] * 2100), ("input", 30001, [6]), address=250))
     profile, report = clone(daemon, kind, *UNHURRIED, address=250)
     assert values_of(profile) == {
         ("holding", 777): 1, ("input", 9998): 2, ("input", 9999): 3, ("input", 10000): 4,
-        ("coil", 5003): True, ("coil", 5004): False, ("coil", 5005): True,
+        ("coil", 5003): True, ("coil", 5004): False, ("coil", 5005): True, ("input", 30001): 6,
         **{("holding", 39990 + i): i for i in range(300)},
         **{("discrete", i): True for i in range(2100)}}
     assert "config" not in device_of(profile) and device_of(profile)["address"] == 250

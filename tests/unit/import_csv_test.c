@@ -167,6 +167,17 @@ START_TEST(the_word_order_comes_from_a_column_the_type_or_the_flag)
 }
 END_TEST
 
+START_TEST(little_endian_is_a_reported_guess_until_the_flag_settles_it)
+{
+    const char *text = "Name,Address,Type,Endian,Value\na,0,u32,little,0x11223344\n";
+    start(text);
+    assert_ask("01 03 0000 0002", "01 03 04 44332211");
+    assert_noted("--order CDAB");
+    import_start("d.csv", text, (ImportOptions){.order = "CDAB"});
+    assert_ask("01 03 0000 0002", "01 03 04 33441122");
+}
+END_TEST
+
 START_TEST(no_digit_of_a_64_bit_value_is_lost)
 {
     start("Name,Address,Type,Value\na,0,uint64,18446744073709551614\nb,4,int64,-9007199254740993");
@@ -282,6 +293,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_list_without_a_header_has_strings_fillers_and_codes);
     tcase_add_test(tests, the_next_row_shows_that_a_string_is_sized_in_bytes);
     tcase_add_test(tests, the_word_order_comes_from_a_column_the_type_or_the_flag);
+    tcase_add_test(tests, little_endian_is_a_reported_guess_until_the_flag_settles_it);
     tcase_add_test(tests, no_digit_of_a_64_bit_value_is_lost);
     tcase_add_test(tests, bits_share_a_register);
     tcase_add_test(tests, titles_function_codes_and_slave_addresses_place_rows);

@@ -206,13 +206,14 @@ static bool can_search(const Search *search)
            (survey->prober.replies > 0 || elapsed_us < survey->contact_time_us);
 }
 
-// Tries the multiples of `step` from `first` up to `end`, in every table.
-static void try_multiples(Search *search, unsigned step, unsigned first, unsigned end)
+// Tries `first`, `first + step` and so on up to `end`, in every table.
+static void try_series(Search *search, unsigned first, unsigned step, unsigned end)
 {
     static const Table tables[] = {TABLE_HOLDING, TABLE_INPUT, TABLE_COIL, TABLE_DISCRETE};
-    for (unsigned address = (first + step - 1) / step * step;
-         address < end && address < search->survey->end && can_search(search); address += step) {
-        for (size_t i = 0; i < COUNT_OF(tables); i++) {
+    const Survey *survey = search->survey;
+    for (unsigned address = first; address < end && address < survey->end && can_search(search);
+         address += step) {
+        for (size_t i = 0; i < COUNT_OF(tables) && address >= survey->first; i++) {
             try_address(search, (Lead){tables[i], address});
             follow_leads(search);
         }
@@ -223,14 +224,28 @@ void survey_search(Survey *survey)
 {
     // Where makers like to start a block, the likeliest first.
     static const struct {
-        unsigned step, end;
-    } rounds[] = {{16, 0x100},     {0x100, 0x1000},   {100, 1000},      {1000, 10000},
-                  {10000, 60001},  {0x1000, 0x10000}, {1, 32},          {0x100, 0x4000},
-                  {1000, 0x10000}, {1, 0x100},        {0x100, 0x10000}, {100, 10000}};
+        unsigned first, step, end;
+    } series[] = {
+        {100, 900, 1001},
+        {0, 0x10, 0x100},
+        {0, 0x100, 0x1000},
+        {0, 100, 1000},
+        {0, 1000, 10000},
+        {0, 10000, SURVEY_ADDRESSES},
+        {1, 10000, SURVEY_ADDRESSES},
+        {0, 0x1000, SURVEY_ADDRESSES},
+        {0, 1, 0x20},
+        {0, 0x100, 0x4000},
+        {0, 1000, SURVEY_ADDRESSES},
+        {1, 1000, SURVEY_ADDRESSES},
+        {0, 1, 0x100},
+        {0, 0x100, SURVEY_ADDRESSES},
+        {0, 100, 10000},
+    };
     Search search = {.survey = survey, .start_us = master_now_us()};
-    try_multiples(&search, 1, survey->first, survey->first + 2);
-    for (size_t i = 0; i < COUNT_OF(rounds); i++)
-        try_multiples(&search, rounds[i].step, survey->first, rounds[i].end);
-    try_multiples(&search, 1, survey->first, survey->sweep_end);
+    try_series(&search, survey->first, 1, survey->first + 2);
+    for (size_t i = 0; i < COUNT_OF(series); i++)
+        try_series(&search, series[i].first, series[i].step, series[i].end);
+    try_series(&search, survey->first, 1, survey->sweep_end);
     free(search.leads);
 }

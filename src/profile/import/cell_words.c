@@ -132,7 +132,7 @@ bool cell_to_type(const char *cell, TypeCell *type)
     bool has_size = digits > 0 && digits <= 5 && strlen(bracket) == digits + 2;
     if (strlen(cell) >= sizeof head)
         return false;
-    memcpy(head, cell, has_size ? (size_t)(bracket - cell) : strlen(cell));
+    text_append(head, sizeof head, "%.*s", (int)strcspn(cell, has_size ? "[(" : ""), cell);
     if (!find_type_with_suffix(cell_fold(head).text, type))
         return false;
     // "int(32)" gives a width, where "int[32]" gives a count.

@@ -151,7 +151,7 @@ bool columns_find(Columns *columns, const ImportText *document, const ImportOpti
     if (options->columns) {
         if (!assign_given(columns, options->columns, report))
             return false;
-        // A header can hold no address, so this was a row of data.
+        // A header holds no address: a row that does is data, whatever its other cells say.
         AddressCell address;
         if (columns->header && cell_to_address(columns_cell(columns, columns->header, ROLE_ADDRESS),
                                                false, &address)) {

@@ -236,7 +236,7 @@ static bool settle_scaling(RegisterList *list)
 typedef struct {
     bool has_scaled_number;
     bool refutes_raw;
-    const GridRow *proof_of_raw; // a limit that fits the register only as a raw number
+    NotePlace proof_of_raw; // of a limit that fits the register only as a raw number
 } UnitEvidence;
 
 static void weigh_units(const RegisterList *list, const GridRow *row, UnitEvidence *evidence)
@@ -255,8 +255,8 @@ static void weigh_units(const RegisterList *list, const GridRow *row, UnitEviden
         evidence->has_scaled_number = true;
         evidence->refutes_raw |= number != trunc(number) || number < low || number > high;
         bool fits_scaled = round(number / scale) >= low && round(number / scale) <= high;
-        if (role != ROLE_VALUE && !fits_scaled && !evidence->proof_of_raw)
-            evidence->proof_of_raw = row;
+        if (role != ROLE_VALUE && !fits_scaled && !evidence->proof_of_raw.line)
+            evidence->proof_of_raw = place_of(list, row);
     }
 }
 
@@ -272,9 +272,9 @@ static void settle_value_units(RegisterList *list)
     if (columns_heading_has(&list->columns, ROLE_VALUE, "raw")) {
         *are_raw = true;
         report_note(list->report, NOTE_TOOK, list->place, "values and limits as raw numbers");
-    } else if (evidence.proof_of_raw && !evidence.refutes_raw) {
+    } else if (evidence.proof_of_raw.line && !evidence.refutes_raw) {
         *are_raw = true;
-        report_note(list->report, NOTE_GUESSED, place_of(list, evidence.proof_of_raw),
+        report_note(list->report, NOTE_GUESSED, evidence.proof_of_raw,
                     "all values and limits are raw numbers, because this row's limits fit its "
                     "type in no other way; if not, give --values engineering");
     } else if (evidence.has_scaled_number || list->columns.at[ROLE_VALUE] >= 0) {

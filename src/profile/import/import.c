@@ -62,9 +62,11 @@ static bool open_document(Draft *draft, const ImportFile *file, const ImportOpti
                           ImportText *document)
 {
     if (starts_with(file, "PK\3\4") || starts_with(file, "\xD0\xCF\x11\xE0") ||
-        starts_with(file, "%PDF"))
-        return report_fail(draft->report, document->place,
-                           "this is a workbook or a document; save its register table as CSV");
+        starts_with(file, "%PDF")) {
+        report_fail(draft->report, document->place,
+                    "this is a workbook or a document; save its register table as CSV");
+        return false;
+    }
     document->stem = stem_of(&draft->arena, file->name);
     document->text =
         charset_decode(&draft->arena, file, options->encoding, document->place, draft->report);

@@ -13,7 +13,7 @@ typedef struct {
     AddressCell previous; // rows of bits may leave their address out
     Table previous_table;
     size_t taken, assumed_tables, assumed_types, assumed_orders;
-    bool has_noted_access;
+    bool has_noted_access, has_noted_order;
 } ListReader;
 
 static const char *cell_of(const ListReader *reader, Role role)
@@ -164,6 +164,27 @@ static bool read_field(const ListReader *reader, const AddressCell *address, Dra
     return true;
 }
 
+// Makers say "little endian" both for swapped words and for reversed bytes.
+static void settle_little_endian(ListReader *reader, const char *words, DraftRegister *entry)
+{
+    Folded folded = cell_fold(words);
+    const char *given = reader->list.options->order;
+    if (entry->codec.order != ORDER_DCBA || strstr(folded.text, "dcba") ||
+        strstr(folded.text, "4321") || strstr(folded.text, "wordbyte"))
+        return;
+    if (given) {
+        entry->codec.order = (ByteOrder)text_find(byte_order_names, given);
+    } else if (columns_heading_has(&reader->list.columns, ROLE_ORDER, "word")) {
+        entry->codec.order = ORDER_CDAB;
+    } else if (!reader->has_noted_order) {
+        reader->has_noted_order = true;
+        report_note(reader->list.report, NOTE_GUESSED, entry->place,
+                    "\"%.40s\" reverses all bytes (DCBA); if it swaps only the words, give "
+                    "--order CDAB",
+                    words);
+    }
+}
+
 static bool read_order(ListReader *reader, const TypeCell *type, DraftRegister *entry, Why *why)
 {
     const char *cell = cell_of(reader, ROLE_ORDER), *given = reader->list.options->order;
@@ -172,15 +193,14 @@ static bool read_order(ListReader *reader, const TypeCell *type, DraftRegister *
         entry->codec.order = is_swapped ? ORDER_CDAB : ORDER_ABCD;
     else if (!cell_is_blank(cell) && !cell_to_order(cell, &entry->codec.order))
         return why_fail(why, "the order \"%.40s\" is not ABCD, CDAB, BADC or DCBA", cell);
-    if (entry->codec.order == ORDER_DCBA &&
-        columns_heading_has(&reader->list.columns, ROLE_ORDER, "word") &&
-        strcmp(cell_fold(cell).text, "dcba") != 0)
-        entry->codec.order = ORDER_CDAB; // a little-endian order of words leaves the bytes alone
-    if (!cell_is_blank(cell))
-        return true;
-    if (type->order >= 0)
+    const char *source = cell_is_blank(cell) ? cell_of(reader, ROLE_TYPE) : cell;
+    if (cell_is_blank(cell) && type->order >= 0)
         entry->codec.order = (ByteOrder)type->order;
-    else if (given && is_wide)
+    if (!cell_is_blank(cell) || type->order >= 0) {
+        settle_little_endian(reader, source, entry);
+        return true;
+    }
+    if (given && is_wide)
         entry->codec.order = (ByteOrder)text_find(byte_order_names, given);
     else
         reader->assumed_orders += is_wide;
