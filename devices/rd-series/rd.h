@@ -227,6 +227,7 @@ extern const EventPoints rd_event_points[EVENT_COUNT];
 extern const PointId rd_sv_points[SV_COUNT];
 // Adds every point and register row.
 void rd_describe(Shape *shape);
+void rd_add_panel(Shape *shape);
 
 // rkc.c
 

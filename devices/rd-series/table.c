@@ -396,4 +396,5 @@ void rd_describe(Shape *shape)
     shape_add_points(shape, "", other_points, COUNT_OF(other_points));
     thermal_add_points(shape, "", &config->process);
     add_registers(shape, layout);
+    rd_add_panel(shape);
 }

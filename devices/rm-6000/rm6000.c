@@ -59,6 +59,7 @@ static void describe(Shape *shape)
     for (size_t i = 0; i < COUNT_OF(concentrations); i++)
         shape_adapt_point(shape, concentrations[i])->unit = rm6000_units[config->high.unit];
     rm6000_add_registers(shape);
+    rm6000_add_panel(shape);
 }
 
 static void boot(Device *device, bool warm)

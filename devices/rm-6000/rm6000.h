@@ -90,4 +90,5 @@ extern const char *const rm6000_units[];
 // Checks the configuration, and works out its ranges.
 const Ranges *rm6000_ranges(Shape *shape);
 void rm6000_add_registers(Shape *shape);
+void rm6000_add_panel(Shape *shape);
 void rm6000_refuse(const Device *device, const Request *request, Outcome outcome, Reply *reply);

@@ -96,6 +96,7 @@ static void describe(Shape *shape)
     }
     add_terminals(shape, layout);
     sdd485mb_add_registers(shape);
+    sdd485mb_add_panel(shape);
 }
 
 static void boot(Device *device, bool warm)

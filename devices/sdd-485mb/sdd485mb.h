@@ -93,6 +93,7 @@ extern const ConfigSpec sdd485mb_config[];
 Layout *sdd485mb_layout(Shape *shape);
 
 void sdd485mb_add_registers(Shape *shape);
+void sdd485mb_add_panel(Shape *shape);
 Outcome sdd485mb_serve(Device *device, const Request *request, Reply *reply);
 
 // Moves bits between memory and the terminals. Returns when it next has to, or NEVER_US.

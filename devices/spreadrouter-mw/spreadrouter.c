@@ -83,6 +83,7 @@ static void describe(Shape *shape)
     if (config->role == ROLE_CHILD)
         shape_adapt_point(shape, RADIO_LATENCY)->initial = 50 * MILLISECOND_US;
     spreadrouter_add_registers(shape);
+    spreadrouter_add_panel(shape);
 }
 
 static void draw_noise(Node *node)

@@ -45,6 +45,7 @@ typedef struct {
 extern const Model spreadrouter_model;
 
 void spreadrouter_add_registers(Shape *shape);
+void spreadrouter_add_panel(Shape *shape);
 Outcome spreadrouter_serve(Device *device, const Request *request, Reply *reply);
 void spreadrouter_refuse(const Device *device, const Request *request, Outcome outcome,
                          Reply *reply);

@@ -370,6 +370,7 @@ static void add_channel(Shape *shape, int unit)
     add_kept_items(channel, kept_items, COUNT_OF(kept_items));
     add_pv_table(channel, "before", 0x116);
     add_pv_table(channel, "after", 0x12C);
+    ttx800_add_panel(shape, unit == 0 ? "Channel 1" : "Channel 2", channel.prefix);
 }
 
 void ttx800_describe(Shape *shape)

@@ -197,6 +197,7 @@ extern const Model ttx800_model;
 
 // Adds every point and register row.
 void ttx800_describe(Shape *shape);
+void ttx800_add_panel(Shape *shape, const char *title, const char *prefix);
 // Whether the point's register follows `decimal_point`.
 bool ttx800_is_temperature(const PointSpec *spec);
 // The configuration key that would fit the option behind a point, or NULL if it is fitted.

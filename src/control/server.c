@@ -82,7 +82,8 @@ static enum MHD_Result respond(Visit *visit)
         {"Referrer-Policy", "no-referrer"},
         {"Content-Security-Policy",
          "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
-         "img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"},
+         "img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+         "require-trusted-types-for 'script'"},
     };
     Call *call = &visit->call;
     // The first slice is made at once, so that a short answer shows one moment.

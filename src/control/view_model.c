@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "control/view_panel.h"
 #include "control/views.h"
 #include "model/names.h"
 #include "profile/reader.h"
@@ -107,6 +108,7 @@ static void add_shape(cJSON *view, const Shape *shape, const Device *device)
     for (const uint8_t *function = shape->functions; *function; function++)
         cJSON_AddItemToArray(functions, cJSON_CreateNumber(*function));
     json_add_integer(view, "address_step", shape->address_step);
+    cJSON_AddItemToObject(view, "panel", view_panel(shape));
     cJSON *points = cJSON_AddArrayToObject(view, "points"),
           *rows = cJSON_AddArrayToObject(view, "registers");
     for (PointId id = 0; id < shape->point_count; id++) {

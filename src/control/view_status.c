@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "control/view_panel.h"
 #include "control/views.h"
 #include "model/names.h"
 #include "profile/reader.h"
@@ -147,13 +148,21 @@ static cJSON *view_station(const Station *station)
     json_add_integer(view, "errors", (int64_t)station->errors);
     if (station->requests)
         json_add_integer(view, "last_request_us", station->last_request_us);
+    cJSON *headline = view_headline(device);
+    if (headline)
+        cJSON_AddItemToObject(view, "headline", headline);
     cJSON *faults = cJSON_AddObjectToObject(view, "faults"),
+          *mended = cJSON_AddObjectToObject(view, "mended_by"),
           *forced = cJSON_AddObjectToObject(view, "forced");
     for (PointId id = 0; id < device->shape->point_count; id++) {
         const Point *point = &device->shape->points[id];
         if (point_has(point->spec, POINT_FAULT) &&
-            value_compare(point->spec, device->live[id], point->initial) != 0)
+            value_compare(point->spec, device->live[id], point->initial) != 0) {
             cJSON_AddItemToObject(faults, point->name, view_value(device, id));
+            cJSON_AddItemToObject(
+                mended, point->name,
+                json_of_value(point->spec, value_format(point->spec, point->initial).text));
+        }
         if (device->forced_count && point_is_forced(device, id))
             cJSON_AddItemToObject(forced, point->name, view_value(device, id));
     }

@@ -9,6 +9,7 @@
 #include <sys/random.h>
 #include <unistd.h>
 
+#include "control/page.h"
 #include "io/sockets.h"
 
 enum { TOKEN_BYTES = 16 };
@@ -57,10 +58,23 @@ static bool has_token(const Web *web, struct MHD_Connection *connection)
     return difference == 0;
 }
 
+// The page's files are the same in every run and hold no data, so they need no token.
+static bool serve_page(const char *method, const char *path, Call *call)
+{
+    const PageFile *file = page_files;
+    while (file->path && strcmp(file->path, strcmp(path, "/") == 0 ? "/index.html" : path) != 0)
+        file++;
+    if (!file->path || (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0))
+        return false;
+    call->status = 200;
+    call->content_type = file->content_type;
+    buffer_put(&call->output, file->bytes, file->length);
+    return true;
+}
+
 static void gate(void *owner, struct MHD_Connection *connection, const char *method,
                  const char *path, Call *call)
 {
-    (void)method, (void)path;
     const Web *web = owner;
     const char *host =
         MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST);
@@ -70,7 +84,7 @@ static void gate(void *owner, struct MHD_Connection *connection, const char *met
         call_fail(call, 403, "the Host is not this server's; use the URL that mbsim printed");
     else if (origin && (strncmp(origin, "http://", 7) != 0 || strcasecmp(origin + 7, host) != 0))
         call_fail(call, 403, "requests from another site's page are refused");
-    else if (!has_token(web, connection))
+    else if (!serve_page(method, path, call) && !has_token(web, connection))
         call_fail(call, 401, "the token is missing or wrong; it is in the URL that mbsim printed");
 }
 

@@ -1,4 +1,4 @@
-// The --web port: the API behind a random token, and closed to other sites' pages.
+// The --web port: the page, and the API behind a random token, both closed to other sites' pages.
 #pragma once
 
 #include "control/server.h"

@@ -68,7 +68,7 @@ struct Model {
     size_t config_size;
     size_t state_size; // of device->state, which is zeroed at start and not by a power cycle
 
-    // Checks shape->config, and adds the points and register rows that follow from it.
+    // Checks shape->config, and adds the points, register rows and panel that follow from it.
     void (*describe)(Shape *shape);
 
     // At start and at `mbsim reset`, before the profile's points: puts the factory values that

@@ -210,6 +210,8 @@ Shape *shape_build(const Model *model, const void *config, const LineSettings *l
     order_rows(shape);
     find_runs(shape);
     if (!shape->is_faulty)
+        panel_finish(shape);
+    if (!shape->is_faulty)
         return shape;
     shape_free(shape);
     return NULL;
@@ -222,6 +224,7 @@ void shape_free(Shape *shape)
     arena_free(&shape->arena);
     free(shape->points);
     free(shape->rows);
+    free(shape->panel);
     free(shape->by_name);
     free(shape);
 }

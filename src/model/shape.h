@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/codec.h"
+#include "model/panel.h"
 #include "model/wire.h"
 
 typedef struct Device Device;
@@ -64,6 +65,8 @@ typedef struct Shape {
     size_t point_count;
     RegisterSpec *rows; // ordered by unit, table and address, once built
     size_t row_count;
+    PanelHint *panel;
+    size_t panel_count;
 
     PointId *by_name;
     size_t text_bytes;

@@ -1,0 +1,120 @@
+// All that the page can change. Each action shows its command line, and resolves to the reason for
+// its refusal, or to "".
+import {Refusal, request} from "./api.js";
+import {showCommand} from "./command_bar.js";
+import {formatCommand, optionWords} from "./format.js";
+import {currentStations, currentStatus, refreshStatus, refreshValues} from "./live.js";
+
+/** @typedef {import("./types.js").Value} Value */
+/** @typedef {{words: string[], method: string, path: string, body?: object}} Step */
+
+/**
+ * @param {Step} step
+ * @param {Step[]} earlier The steps of the same action that are done.
+ */
+async function perform(step, earlier = []) {
+  const command = [...earlier, step].map(each => formatCommand(each.words)).join(" && ");
+  let refusal = "";
+  showCommand(command, "plain", "working…");
+  try {
+    await request(step.method, step.path, step.body);
+  } catch (error) {
+    refusal = error instanceof Refusal ? error.message : "mbsim did not answer";
+  }
+  await Promise.all([refreshStatus(), refreshValues()]);
+  showCommand(command, refusal ? "bad" : "good", refusal || "done");
+  return refusal;
+}
+
+/**
+ * @param {"set" | "force"} verb
+ * @param {[string, Value][]} pairs
+ * @returns {Step}
+ */
+function assignment(verb, pairs) {
+  const words = [verb, ...pairs.map(([name, value]) => `${name}=${value}`)];
+  return {words, method: "POST", path: `/v1/${verb}`, body: {points: Object.fromEntries(pairs)}};
+}
+
+/**
+ * @param {"press" | "release"} verb
+ * @param {string[]} points
+ * @returns {Step}
+ */
+function naming(verb, points) {
+  return {words: [verb, ...points], method: "POST", path: `/v1/${verb}`, body: {points}};
+}
+
+/**
+ * @param {"set" | "force"} verb
+ * @param {string} name
+ * @param {Value} value
+ */
+export function assign(verb, name, value) {
+  return perform(assignment(verb, [[name, value]]));
+}
+
+/** @param {string} name */
+export function press(name) {
+  return perform(naming("press", [name]));
+}
+
+/** @param {string} name */
+export function release(name) {
+  return perform(naming("release", [name]));
+}
+
+/**
+ * @param {string[]} words
+ * @param {{advance?: string, paused?: boolean, speed?: string}} body
+ */
+export function changeClock(words, body) {
+  return perform({words: ["clock", ...words], method: "POST", path: "/v1/clock", body});
+}
+
+/** @param {Record<string, string>} fault */
+export function faultWords({effect, ...options}) {
+  return ["fault", "add", effect, ...optionWords(options)];
+}
+
+/** @param {Record<string, string>} fault */
+export function addFault(fault) {
+  return perform({words: faultWords(fault), method: "POST", path: "/v1/faults", body: fault});
+}
+
+/** @param {number} id */
+export function clearFault(id) {
+  return perform({words: ["fault", "clear", `${id}`], method: "DELETE", path: `/v1/faults/${id}`});
+}
+
+/**
+ * One of the status's tables of points, over all devices and by full name.
+ * @param {"faults" | "mended_by" | "forced"} table
+ * @returns {[string, Value][]}
+ */
+export function pointsIn(table) {
+  return [...currentStations().values()].flatMap(station => Object.entries(station[table]).map(
+    ([name, value]) => /** @type {[string, Value]} */ ([`${station.name}.${name}`, value])));
+}
+
+export async function clearAll() {
+  // Each step is planned after the one before, since a release can uncover a fault.
+  /** @type {(() => Step | false)[]} */
+  const plans = [
+    () => currentStatus().faults.length > 0 &&
+      {words: ["fault", "clear"], method: "DELETE", path: "/v1/faults"},
+    () => pointsIn("forced").length > 0 &&
+      naming("release", pointsIn("forced").map(([name]) => name)),
+    () => pointsIn("mended_by").length > 0 && assignment("set", pointsIn("mended_by")),
+  ];
+  const done = [];
+  await refreshStatus();
+  for (const plan of plans) {
+    const step = plan();
+    if (!step) continue;
+    const refusal = await perform(step, done);
+    if (refusal) return refusal;
+    done.push(step);
+  }
+  return "";
+}

@@ -1,0 +1,167 @@
+// The control that shows one point and changes it.
+import {assign, press} from "./actions.js";
+import {button, html, select, setAttribute, setText} from "./dom.js";
+import {formatBrief} from "./format.js";
+import {currentStations} from "./live.js";
+
+/** @typedef {import("./types.js").Value} Value */
+/** @typedef {import("./types.js").Point} Point */
+/** @typedef {(value: Value) => Promise<string>} Write Resolves to a refusal, or "". */
+/** @typedef {{element: HTMLElement, show: (value: Value) => void}} Control */
+
+/**
+ * @param {string} device
+ * @param {string} point
+ */
+export function isForced(device, point) {
+  const station = currentStations().get(device);
+  return !!station && Object.prototype.hasOwnProperty.call(station.forced, point);
+}
+
+/**
+ * Sets a point, or moves it if it is forced.
+ * @param {string} device
+ * @param {string} point
+ * @param {Value} value
+ */
+export function writePoint(device, point, value) {
+  return assign(isForced(device, point) ? "force" : "set", `${device}.${point}`, value);
+}
+
+/**
+ * @param {string} label
+ * @param {Write} write
+ * @returns {Control}
+ */
+export function switchControl(label, write) {
+  const element = button("", () => write(element.getAttribute("aria-checked") !== "true"),
+    {role: "switch", "aria-label": label, "aria-checked": "false"});
+  return {element, show: value => setAttribute(element, "aria-checked", value === true)};
+}
+
+/**
+ * @param {string} label
+ * @param {string[]} choices
+ * @param {Write} write
+ * @returns {Control}
+ */
+function choiceControl(label, choices, write) {
+  const element = select(choices, {"aria-label": label});
+  let shown = "";
+  element.onchange = async () => {
+    if (await write(element.value)) element.value = shown;
+  };
+  return {
+    element,
+    show(value) {
+      if (String(value) === shown) return;
+      shown = String(value);
+      // A master can write a code that has no word.
+      if (![...element.options].some(option => option.value === shown)) {
+        element.append(html("option", {value: shown}, shown));
+      }
+      element.value = shown;
+    },
+  };
+}
+
+/**
+ * Enter sends what was typed. Escape, or leaving the field, drops it.
+ * @param {string} label
+ * @param {Write} write
+ * @param {() => void} dismiss
+ * @returns {Control}
+ */
+function entryControl(label, write, dismiss) {
+  const element = html("input",
+    {"aria-label": label, autocomplete: "off", spellcheck: "false", enterkeyhint: "send"});
+  let shown = "";
+  const revert = () => {
+    element.classList.remove("edited");
+    element.value = shown;
+    dismiss();
+  };
+  element.oninput = () => element.classList.add("edited");
+  element.onblur = revert;
+  element.onkeydown = async ({key}) => {
+    if (key === "Escape" || (key === "Enter" && !await write(element.value))) revert();
+  };
+  return {
+    element,
+    show(value) {
+      shown = String(value);
+      // Nor while it is selected: the user is about to type over it.
+      const isInUse = element.classList.contains("edited") ||
+        (element === document.activeElement && element.selectionStart !== element.selectionEnd);
+      if (!isInUse && element.value !== shown) element.value = shown;
+    },
+  };
+}
+
+/** @returns {Control} */
+function readout() {
+  const element = html("span", {class: "readout"});
+  return {element, show: value => setText(element, value === "" ? "–" : formatBrief(value))};
+}
+
+/**
+ * A point's control and unit, with room for the reason of a refusal. A read-only point can be
+ * edited while it is forced.
+ * @param {string} device
+ * @param {Point} point
+ * @param {string} [caption] Of a button.
+ * @returns {import("./types.js").Part}
+ */
+export function pointEditor(device, point, caption = "Press") {
+  const name = `${device}.${point.name}`;
+  const refusal = html("span", {class: "refusal", role: "alert"});
+  const element = html("span", {class: "editor", "data-point": name});
+  const explain = (/** @type {string} */ reason) => {
+    setText(refusal, reason);
+    return reason;
+  };
+  if (point.type === "action") {
+    element.append(button(caption, () => press(name).then(explain), {title: point.help}), refusal);
+    return {element, names: () => [], show: () => undefined};
+  }
+  /** @type {Write} */
+  const write = value => writePoint(device, point.name, value).then(explain);
+  const writable = () => {
+    if (point.type === "bool") return switchControl(name, write);
+    if (point.choices) return choiceControl(name, point.choices, write);
+    return entryControl(name, write, () => explain(""));
+  };
+  let isReadout = point.read_only;
+  let control = isReadout ? readout() : writable();
+  element.append(control.element, html("span", {class: "unit"}, point.unit), refusal);
+  return {
+    element,
+    names: () => [name],
+    show(values) {
+      const forced = isForced(device, point.name);
+      element.classList.toggle("is-forced", forced);
+      if (point.read_only && isReadout === forced) {
+        const old = control.element;
+        isReadout = !forced;
+        control = isReadout ? readout() : writable();
+        old.replaceWith(control.element);
+      }
+      const value = values.get(name);
+      if (value !== undefined) control.show(value);
+    },
+  };
+}
+
+/**
+ * Several parts as one.
+ * @param {HTMLElement} element
+ * @param {Omit<import("./types.js").Part, "element">[]} parts
+ * @returns {import("./types.js").Part}
+ */
+export function combine(element, parts) {
+  return {
+    element,
+    names: () => parts.flatMap(part => part.names()),
+    show: values => parts.forEach(part => part.show(values)),
+  };
+}

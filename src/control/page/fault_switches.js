@@ -1,0 +1,27 @@
+// A switch for each of a device's faults.
+import {html} from "./dom.js";
+import {combine, pointEditor} from "./editors.js";
+
+/**
+ * @param {import("./types.js").Device} device
+ * @returns {import("./types.js").Part}
+ */
+export function faultSwitches(device) {
+  const rows = device.points.filter(point => point.fault).map(point => {
+    const editor = pointEditor(device.name, point);
+    const broken = html("span", {class: "badge bad", hidden: true}, "broken");
+    const element = html("li", {title: point.help}, editor.element,
+      html("div", {}, html("code", {}, point.name), broken, html("small", {}, point.help)));
+    return {
+      element,
+      names: editor.names,
+      /** @param {import("./types.js").Values} values */
+      show(values) {
+        editor.show(values);
+        broken.hidden = values.get(`${device.name}.${point.name}`) === point.initial;
+        element.classList.toggle("is-broken", !broken.hidden);
+      },
+    };
+  });
+  return combine(html("ul", {class: "fault-switches"}, ...rows.map(row => row.element)), rows);
+}

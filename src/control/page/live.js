@@ -1,0 +1,125 @@
+// Keeps the page up to date: polls the status, and only the points that are on show.
+import {Refusal, pause, request} from "./api.js";
+import {byId, setText} from "./dom.js";
+
+/** @typedef {import("./types.js").Status} Status */
+/** @typedef {Omit<import("./types.js").Part, "element">} Watcher */
+
+const STATUS_EVERY_MS = 1000;
+const VALUES_EVERY_MS = 250;
+const PATIENCE_MS = 5000;
+
+/** @type {Set<(status: Status) => void>} */
+const listeners = new Set();
+/** @type {Set<Watcher>} */
+const watchers = new Set();
+/** @type {Status | undefined} */
+let latest;
+/** @type {Map<string, import("./types.js").Station>} */
+let stations = new Map();
+let isConnected = false;
+
+/** The last status. Views are built only once there is one. */
+export function currentStatus() {
+  return /** @type {Status} */ (latest);
+}
+
+/** The devices of every line, as of the last status. */
+export function currentStations() {
+  return stations;
+}
+
+/**
+ * Calls `listener` with the last status, if there is one, and with each new one.
+ * @param {(status: Status) => void} listener
+ * @param {AbortSignal} [signal]
+ */
+export function onStatus(listener, signal) {
+  if (signal && signal.aborted) return;
+  listeners.add(listener);
+  if (signal) signal.addEventListener("abort", () => listeners.delete(listener));
+  if (latest) listener(latest);
+}
+
+/**
+ * @param {Watcher} watcher
+ * @param {AbortSignal} [signal]
+ */
+export function watch(watcher, signal) {
+  if (signal && signal.aborted) return;
+  watchers.add(watcher);
+  if (signal) signal.addEventListener("abort", () => watchers.delete(watcher));
+}
+
+/** @param {unknown} error Undefined when all is well. */
+function showConnection(error) {
+  let text = "mbsim is not answering. What you see is old. Reconnecting…";
+  if (error instanceof Refusal) {
+    text = error.status === 401
+      ? "This page's token is missing, or from an earlier run. Open the URL that mbsim printed."
+      : `mbsim refuses this page: ${error.message}`;
+  }
+  isConnected = !error;
+  setText(byId("connection"), isConnected ? "" : text);
+  byId("connection").hidden = isConnected;
+  document.body.classList.toggle("stale", !isConnected);
+}
+
+/**
+ * @param {string} method
+ * @param {string} path
+ * @param {object} [body]
+ */
+function ask(method, path, body) {
+  const deadline = new AbortController();
+  const timer = setTimeout(() => deadline.abort(), PATIENCE_MS);
+  return request(method, path, body, deadline.signal).finally(() => clearTimeout(timer));
+}
+
+/**
+ * Makes calls of `job` take turns, so that an old answer never follows a new one.
+ * @param {() => Promise<void>} job
+ */
+function inTurn(job) {
+  let last = Promise.resolve();
+  return () => (last = last.then(job, job));
+}
+
+export const refreshStatus = inTurn(async () => {
+  try {
+    latest = await ask("GET", "/v1/status");
+  } catch (error) {
+    showConnection(error);
+    return;
+  }
+  showConnection(undefined);
+  const status = currentStatus();
+  stations = new Map(status.lines.flatMap(line => line.devices).map(each => [each.name, each]));
+  for (const listener of [...listeners]) listener(status);
+});
+
+export const refreshValues = inTurn(async () => {
+  const asking = [...watchers];
+  const points = [...new Set(asking.flatMap(watcher => watcher.names()))];
+  if (!points.length || !isConnected) return;
+  // A failure shows in the next poll of the status.
+  const answer = await ask("POST", "/v1/get", {points}).catch(() => undefined);
+  if (!answer) return;
+  const values = new Map(Object.entries(answer.points));
+  for (const watcher of asking) watcher.show(values);
+});
+
+/**
+ * @param {() => Promise<void>} refresh
+ * @param {number} everyMs
+ */
+async function keepUp(refresh, everyMs) {
+  for (;; await pause(everyMs)) {
+    if (!document.hidden) await refresh().catch(reportError);
+  }
+}
+
+export function startPolling() {
+  keepUp(refreshStatus, STATUS_EVERY_MS);
+  keepUp(refreshValues, VALUES_EVERY_MS);
+}

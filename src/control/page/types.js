@@ -1,0 +1,150 @@
+// The API's answers as far as the page reads them (docs/openapi.json has all), and its own shapes.
+
+/** @typedef {boolean | number | string} Value */
+/** @typedef {Map<string, Value>} Values By full name: DEVICE.POINT, or DEVICE@N:TABLE:ADDRESS. */
+
+/**
+ * @typedef {object} Station
+ * @property {string} name
+ * @property {string} model
+ * @property {number[]} addresses
+ * @property {string} [via]
+ * @property {"on" | "off" | "disconnected" | "silent"} state
+ * @property {string} [silent_because]
+ * @property {number} requests
+ * @property {number} errors
+ * @property {number} [last_request_us]
+ * @property {{label: string, value: Value, unit?: string}} [headline]
+ * @property {Record<string, Value>} faults
+ * @property {Record<string, Value>} mended_by
+ * @property {Record<string, Value>} forced
+ */
+
+/**
+ * @typedef {object} Line
+ * @property {string} name
+ * @property {string} framing
+ * @property {number} baud
+ * @property {string} format
+ * @property {number} bad_frames
+ * @property {Endpoint[]} endpoints
+ * @property {Station[]} devices
+ */
+
+/**
+ * @typedef {{kind: string, address?: string, state: string, clients: number, requests: number}}
+ *   Endpoint
+ * @typedef {{id: number, rule: string, matched: number, fired: number, ended: boolean}} WireFault
+ * @typedef {{name: string, value?: string, example?: string, help: string, applies: boolean}}
+ *   Effect
+ * @typedef {{passed: boolean, strict: boolean, errors: number, warnings: number,
+ *   checks_passed: number, checks_failed: number}} Verdict
+ */
+
+/**
+ * @typedef {object} Status
+ * @property {number} real_us
+ * @property {string} timing
+ * @property {{now_us: number, paused: boolean, speed: number}} clock
+ * @property {Line[]} lines
+ * @property {WireFault[]} faults
+ * @property {{first: number, last: number}} journal
+ * @property {Verdict} verdict
+ */
+
+/**
+ * @typedef {object} Point
+ * @property {string} name
+ * @property {string} type
+ * @property {string} [unit]
+ * @property {string} [help]
+ * @property {Value} [min]
+ * @property {Value} [max]
+ * @property {number} [step]
+ * @property {string[]} [choices]
+ * @property {boolean} read_only
+ * @property {boolean} fault
+ * @property {Value} [initial]
+ */
+
+/**
+ * @typedef {object} Register
+ * @property {string} name
+ * @property {number} unit
+ * @property {string} table
+ * @property {number} address
+ * @property {number} width
+ * @property {string} access
+ * @property {string} type
+ * @property {string} [order]
+ * @property {number} [bit]
+ * @property {number} [bits]
+ * @property {number} [scale]
+ * @property {string} [point]
+ * @property {string} [help]
+ */
+
+/**
+ * @typedef {object} PanelItem
+ * @property {"digits" | "bar" | "lamp" | "field" | "bits" | "terminals"} kind
+ * @property {string} label
+ * @property {string} point
+ * @property {string} tone
+ * @property {number} [mask]
+ * @property {number} [decimals]
+ * @property {string} [decimals_point]
+ * @property {number} [min]
+ * @property {number} [max]
+ * @property {{label: string, tone: string, at: number}[]} [marks]
+ * @property {{number: number, point: string}[]} [members]
+ */
+
+/**
+ * @typedef {object} Device
+ * @property {string} name
+ * @property {string} title
+ * @property {string} line
+ * @property {number} address_step
+ * @property {Point[]} points
+ * @property {Map<string, Point>} pointsByName Added by the page.
+ * @property {Register[]} registers
+ * @property {{label: string, items: PanelItem[]}[]} panel
+ */
+
+/**
+ * @typedef {object} Entry A journal entry; a gap in the stream has only `kind` and `count`.
+ * @property {string} kind
+ * @property {number} number
+ * @property {number} real_us
+ * @property {string} text
+ * @property {string} [device]
+ * @property {number} [address]
+ * @property {number} [count]
+ * @property {string} [bytes]
+ * @property {number} [request]
+ * @property {number} [exception]
+ * @property {string} [no_reply]
+ * @property {string[]} [faults]
+ */
+
+/**
+ * @typedef {{rule: string, severity: string, line?: string, device?: string, count: number,
+ *   first: number, last: number, message: string, advice: string}} Finding
+ * @typedef {{kind: string, name: string, result: string, message?: string}} Check
+ * @typedef {{verdict: Verdict, findings: Finding[], not_checked: Record<string, string>,
+ *   checks: Check[]}} Audit
+ */
+
+/**
+ * @typedef {object} Part A piece of the page that shows points.
+ * @property {HTMLElement} element
+ * @property {() => string[]} names What it needs to have read.
+ * @property {(values: Values) => void} show
+ */
+
+/**
+ * Builds a view, whose work ends with `signal`.
+ * @typedef {(query: URLSearchParams, signal: AbortSignal) => Promise<HTMLElement>} View
+ */
+
+export {};

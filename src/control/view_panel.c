@@ -1,0 +1,96 @@
+#include "control/view_panel.h"
+
+#include "control/views.h"
+
+// Returns how many members the family has.
+static int add_members(cJSON *view, const Shape *shape, const char *family)
+{
+    cJSON *members = cJSON_AddArrayToObject(view, "members");
+    int count = 0;
+    for (size_t i = 0; i < shape->point_count && count < PANEL_MAX_MEMBERS; i++) {
+        const Point *point = &shape->points[i];
+        long number = panel_member_number(family, point->name);
+        if (number < 0 || point->spec->type != POINT_BOOL)
+            continue;
+        cJSON *member = cJSON_CreateObject();
+        json_add_integer(member, "number", number);
+        json_add_text(member, "point", point->name);
+        cJSON_AddItemToArray(members, member);
+        count++;
+    }
+    return count;
+}
+
+static void add_scale(cJSON *view, const PanelHint *bar, const PanelHint *end)
+{
+    cJSON_AddNumberToObject(view, "min", bar->min);
+    cJSON_AddNumberToObject(view, "max", bar->max);
+    cJSON *marks = cJSON_AddArrayToObject(view, "marks");
+    for (const PanelHint *hint = bar + 1; hint < end && hint->kind == PANEL_MARK; hint++) {
+        cJSON *mark = cJSON_CreateObject();
+        json_add_text(mark, "label", hint->label);
+        json_add_text(mark, "tone", panel_tone_names[hint->tone]);
+        cJSON_AddNumberToObject(mark, "at", hint->at);
+        cJSON_AddItemToArray(marks, mark);
+    }
+}
+
+// NULL for a family without members.
+static cJSON *view_item(const Shape *shape, const PanelHint *hint)
+{
+    cJSON *view = cJSON_CreateObject();
+    json_add_text(view, "kind", panel_kind_names[hint->kind]);
+    json_add_text(view, "label", hint->label);
+    json_add_text(view, "point", hint->point);
+    json_add_text(view, "tone", panel_tone_names[hint->tone]);
+    if (hint->mask)
+        json_add_integer(view, "mask", hint->mask);
+    if (hint->decimals)
+        json_add_integer(view, "decimals", hint->decimals);
+    json_add_text(view, "decimals_point", hint->decimals_point);
+    if (hint->kind == PANEL_BAR)
+        add_scale(view, hint, shape->panel + shape->panel_count);
+    if (!panel_shows_family(hint) || add_members(view, shape, hint->point) > 0)
+        return view;
+    cJSON_Delete(view);
+    return NULL;
+}
+
+cJSON *view_panel(const Shape *shape)
+{
+    cJSON *groups = cJSON_CreateArray(), *items = NULL;
+    const char *label = NULL;
+    for (const PanelHint *hint = shape->panel; hint < shape->panel + shape->panel_count; hint++) {
+        if (hint->kind == PANEL_GROUP) {
+            label = hint->label;
+            items = NULL;
+        }
+        cJSON *item = hint->point ? view_item(shape, hint) : NULL;
+        if (!item)
+            continue;
+        if (!items) {
+            cJSON *group = cJSON_CreateObject();
+            json_add_text(group, "label", label);
+            items = cJSON_AddArrayToObject(group, "items");
+            cJSON_AddItemToArray(groups, group);
+        }
+        cJSON_AddItemToArray(items, item);
+    }
+    return groups;
+}
+
+cJSON *view_headline(const Device *device)
+{
+    const Shape *shape = device->shape;
+    for (const PanelHint *hint = shape->panel; hint < shape->panel + shape->panel_count; hint++) {
+        if (hint->kind != PANEL_DIGITS)
+            continue;
+        PointId point = shape_find_point(shape, hint->point);
+        cJSON *view = cJSON_CreateObject();
+        json_add_text(view, "label", hint->label);
+        cJSON_AddItemToObject(view, "value", view_value(device, point));
+        json_add_text(view, "unit", point_spec(device, point)->unit);
+        return view;
+    }
+    return NULL;
+}
