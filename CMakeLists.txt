@@ -40,7 +40,9 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wformat=2 -Wstrict-protot
 add_library(mbsim_checks INTERFACE)
 if(MBSIM_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-  target_compile_options(mbsim_checks INTERFACE ${sanitizers} -fno-omit-frame-pointer)
+  target_compile_options(mbsim_checks INTERFACE ${sanitizers} -fno-omit-frame-pointer
+    # Clang takes the end of an empty array, NULL + 0, for an overflow.
+    $<$<C_COMPILER_ID:Clang>:-fno-sanitize=pointer-overflow>)
   target_link_options(mbsim_checks INTERFACE ${sanitizers})
 endif()
 if(MBSIM_FUZZ)

@@ -129,7 +129,9 @@ static void add_registers(Page *page, const cJSON *model)
             (unsigned)(json_integer(last, "address") +
                        (json_integer(last, "width") - 1) * json_integer(model, "address_step"));
         char form[96] = "";
-        if (!json_member(row, "bits"))
+        if (strcmp(answer_field(row, "type"), "bool") == 0 && !json_member(row, "bits"))
+            text_append(form, sizeof form, "bool");
+        else if (!json_member(row, "bits"))
             text_append(form, sizeof form, "%s%s%s", answer_field(row, "type"),
                         json_member(row, "order") ? " " : "", answer_field(row, "order"));
         else

@@ -26,6 +26,8 @@ typedef struct DeviceHost {
     void (*report)(Device *device, Misuse misuse, const char *detail);
     void (*log)(Device *device, const char *message);
     Device *(*neighbour)(const Device *device, int address);
+    // A script has taken so many steps, which count towards the clock's slice.
+    void (*spent)(Device *device, double steps);
 } DeviceHost;
 
 struct Device {

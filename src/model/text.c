@@ -222,6 +222,12 @@ void nearest_offer(Nearest *nearest, const char *candidate)
                    (strlen(candidate) > 3 && strcasestr(nearest->typed, candidate));
     if (is_part)
         distance = least(distance, 3);
+    // Of two that are as near, the one that starts the same wins.
+    size_t shared = 0;
+    while (shared < LONGEST_COMPARED && candidate[shared] &&
+           candidate[shared] == nearest->typed[shared])
+        shared++;
+    distance = (distance + 1) * LONGEST_COMPARED - shared;
     if (!nearest->best || distance < nearest->distance) {
         nearest->best = candidate;
         nearest->distance = distance;

@@ -23,6 +23,8 @@ enum {
 
 typedef enum { FRAMING_RTU, FRAMING_ASCII, FRAMING_RKC } Framing;
 
+enum { SLOWEST_BAUD = 50, FASTEST_BAUD = 12000000 };
+
 typedef struct {
     Framing framing;
     int baud;

@@ -7,7 +7,7 @@
 #include "model/names.h"
 #include "profile/loader.h"
 
-enum { LONGEST_NAME = 64, SLOWEST_BAUD = 50, FASTEST_BAUD = 12000000 };
+enum { LONGEST_NAME = 64 };
 
 const char *load_name(Loader *loader, const cJSON *node)
 {

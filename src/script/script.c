@@ -148,6 +148,8 @@ ScriptStatus script_call(Script *script, ScriptCall *call)
     budget_start(script);
     int status = lua_pcall(lua, (int)call->argument_count, SCRIPT_RESULTS, AT_HANDLER);
     script->budget.is_binding = false;
+    Device *device = script->setup.device;
+    device->host->spent(device, SCRIPT_MAX_STEPS - script->budget.steps_left);
     if (status != LUA_OK || script->budget.excess) {
         report_failure(script, call->function);
         return script->budget.excess ? SCRIPT_OVER_BUDGET : SCRIPT_FAILED;

@@ -71,7 +71,7 @@ void clock_catch_up(Sim *sim)
 {
     Clock *clock = &sim->clock;
     clock->caught_up_real_us = sim->real_us;
-    for (int step = 0; step < SLICE_STEPS; step++) {
+    for (clock->slice_work = 0; clock->slice_work < SLICE_STEPS; clock->slice_work++) {
         int64_t next_us = timers_next_us(&clock->timers), until_us = goal_us(sim);
         int64_t reached_us = next_us < until_us ? next_us : until_us;
         if (reached_us > sim->host.now_us)

@@ -14,7 +14,8 @@ typedef struct {
     int64_t anchor_real_us, anchor_us; // the two clocks at one moment
     int64_t promised_us;               // where the advances so far end
     int64_t caught_up_real_us;
-    bool is_behind; // a slice ended with more to do
+    bool is_behind;     // a slice ended with more to do
+    int64_t slice_work; // so far, in timers fired
     Timers timers;
 } Clock;
 

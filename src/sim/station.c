@@ -6,6 +6,9 @@
 #include "sim/conduct.h"
 #include "sim/points.h"
 
+// About as long as a model takes for one step.
+enum { SCRIPT_STEPS_PER_FIRING = 50 };
+
 static Station *station_of(const Device *device)
 {
     return CONTAINER_OF(device, Station, device);
@@ -104,6 +107,11 @@ static Device *neighbour_at(const Device *device, int address)
     return found ? &found->device : NULL;
 }
 
+static void on_spent(Device *device, double steps)
+{
+    station_of(device)->line->sim->clock.slice_work += (int64_t)(steps / SCRIPT_STEPS_PER_FIRING);
+}
+
 static void wake(Timer *timer)
 {
     device_update(&CONTAINER_OF(timer, Station, wake)->device);
@@ -120,7 +128,8 @@ static bool has_wide_values(const Shape *shape)
 void stations_lay_out(Sim *sim)
 {
     const Plan *plan = sim->plan;
-    sim->host = (DeviceHost){0, on_changed, on_updated, on_stored, on_report, on_log, neighbour_at};
+    sim->host = (DeviceHost){0,         on_changed, on_updated,   on_stored,
+                             on_report, on_log,     neighbour_at, on_spent};
     sim->stations = memory_new(plan->device_count, sizeof *sim->stations);
     sim->buffers = memory_new(plan->device_count, sizeof *sim->buffers);
     for (size_t i = 0; i < plan->device_count; i++) {

@@ -23,6 +23,11 @@ static void describe(Shape *shape)
     shape_add_points(shape, "", points, COUNT_OF(points));
 }
 
+static void ignore_steps(Device *spender, double steps)
+{
+    (void)spender, (void)steps;
+}
+
 static void note_message(Device *device, const char *message)
 {
     (void)device;
@@ -33,7 +38,8 @@ static void note_message(Device *device, const char *message)
 static ScriptStatus run(const char *text, ScriptCall *call)
 {
     static const Model model = {.describe = describe};
-    static const DeviceHost host = {.now_us = 1500 * MILLISECOND_US, .log = note_message};
+    static const DeviceHost host = {
+        .now_us = 1500 * MILLISECOND_US, .log = note_message, .spent = ignore_steps};
     if (!bench.device.shape) {
         bench.device =
             (Device){"bench", shape_build(&model, NULL, &(LineSettings){0}, NULL, NULL), &host};

@@ -12,8 +12,6 @@
 #define DEFAULT_SEARCH_TIME_US (45 * SECOND_US)
 #define DEFAULT_CONTACT_TIME_US (20 * SECOND_US)
 
-enum { SLOWEST_BAUD = 50, FASTEST_BAUD = 12000000 };
-
 static const Option clone_options[] = {
     {"address", "N", "The device's slave address"},
     {"register", "A-B", "Try every one of these addresses, and no other"},

@@ -191,8 +191,8 @@ bool cell_to_order(const char *cell, ByteOrder *order)
 bool cell_to_access(const char *cell, Access *access)
 {
     static const char *const words[] = {
-        [ACCESS_READ_WRITE] = "rw wr readwrite readandwrite writable writeable lesenschreiben "
-                              "読み書き 读写 ",
+        [ACCESS_READ_WRITE] = ("rw wr readwrite readandwrite writable writeable lesenschreiben "
+                               "読み書き 读写 "),
         [ACCESS_READ] = "r ro read readonly lesen 読み出し 読出 只读 ",
         [ACCESS_WRITE] = "w wo write writeonly schreiben 書き込み 書込 只写 ",
     };

@@ -1,0 +1,282 @@
+// Each rule, with a master that breaks it (_i is 1) and one that keeps it (_i is 0).
+#include "rig_sim.h"
+
+#define GASES "{'name': 'gas', 'model': 'rm-6000', 'address': 1, 'count': 2}"
+#define SLOW                                                                                       \
+    "{'name': 'slow', 'model': 'generic', 'address': 1, 'config': {'reply_delay': '300ms'}}"
+#define RD "{'name': 'rd', 'model': 'rd100', 'address': 1}"
+
+static void assert_verdict(bool is_broken, const char *rule, const char *message)
+{
+    if (is_broken)
+        assert_contains(rig_finding(rule), message);
+    for (const char *const *each = rule_names; *each && !is_broken; each++)
+        ck_assert_str_eq(rig_finding(*each), "");
+}
+
+// Sends a request, and returns at the moment when its reply is in.
+static void ask_and_wait(const char *body)
+{
+    rig_send(hex_with_crc(body));
+    Sim *sim = rig_sim();
+    while (!*rig_heard()) {
+        int64_t next_us = sim_next_work_us(sim);
+        ck_assert_int_lt(next_us, NEVER_US);
+        sim_run(sim, next_us, next_us);
+    }
+}
+
+START_TEST(bad_frame)
+{
+    rig_start(GASES);
+    rig_exchange(_i ? "01 03 0000 0001 0A84" : "01 03 0000 0001 840A");
+    assert_verdict(_i, "bad-frame", "a bad CRC");
+}
+
+START_TEST(wrong_baud)
+{
+    rig_start(GASES);
+    rig_use_port(0)->client_baud = _i ? 9600 : 19200;
+    rig_read(1, 0);
+    assert_verdict(_i, "wrong-baud", "at 9600 bit/s; line line1 runs at 19200");
+}
+
+START_TEST(talk_over)
+{
+    rig_start_timed("", SLOW);
+    rig_send(hex_with_crc("01 03 0000 0001"));
+    rig_wait(_i ? "100ms" : "400ms");
+    rig_send(hex_with_crc("01 03 0000 0001"));
+    assert_verdict(_i, "talk-over", "before the reply of slow was due");
+}
+
+START_TEST(talking_over_a_faulted_reply_is_not_the_masters_fault)
+{
+    static const char *const faults[] = {"'delay=2s'", "'drop'", "'split=2s'", "'babble=50ms'"};
+    rig_start_timed("", SLOW);
+    rig_fault(faults[_i]);
+    rig_send(hex_with_crc("01 03 0000 0001"));
+    rig_wait(_i == 3 ? "100ms" : "400ms");
+    rig_send(hex_with_crc("01 03 0000 0001"));
+    assert_verdict(false, "", "");
+}
+
+// The master waits a whole second each time; only we are late.
+START_TEST(our_own_lateness_is_never_held_against_the_master)
+{
+    static const uint8_t request[] = {1, 3, 0, 0, 0, 1, 0x84, 0x0A};
+    rig_start_timed("", _i == 2 ? GASES : SLOW);
+    Port *port = rig_use_port(0);
+    if (_i == 0) {
+        rig_send("01 03 0000 0001 840A  01 03 0000 0001 840A");
+    } else if (_i == 1) {
+        port->lateness_us = 950000;
+        port_receive(port, request, sizeof request, 950000);
+        port->lateness_us = 0;
+        port_receive(port, request, sizeof request, 1000000);
+    } else {
+        port_receive(port, request, sizeof request, 0);
+        port_receive(port, request, sizeof request, 1000000);
+    }
+    rig_wait("2s");
+    assert_verdict(false, "", "");
+}
+
+START_TEST(a_frame_that_we_were_late_in_reading_is_not_bad)
+{
+    static const uint8_t request[] = {1, 3, 0, 0, 0, 1, 0x84, 0x0A};
+    rig_start(GASES);
+    port_receive(rig_use_port(0), request, 4, 0);
+    port_receive(rig_use_port(0), request + 4, 4, 300000);
+    ck_assert_str_ne(rig_heard(), "");
+    assert_verdict(false, "", "");
+}
+
+START_TEST(device_gap_of_the_rm_6000)
+{
+    rig_start_timed("", GASES);
+    ask_and_wait("01 03 0000 0001");
+    rig_wait(_i ? "11.2ms" : "30ms");
+    ask_and_wait("02 03 0000 0001");
+    assert_verdict(_i, "device-gap",
+                   "gas-2 was polled 11.2 ms after gas-1 replied; the RM-6000 needs 30 ms");
+}
+
+START_TEST(the_rm_6000s_gap_binds_no_other_model)
+{
+    rig_start_timed("", GASES ", {'model': 'generic', 'address': 3}");
+    ask_and_wait("01 03 0000 0001");
+    rig_wait("3ms");
+    ask_and_wait("03 03 0000 0001");
+    assert_verdict(false, "", "");
+}
+
+START_TEST(device_gap_of_rkc)
+{
+    rig_start_timed("'framing': 'rkc'", RD);
+    rig_exchange("04 3031 4D31 05");
+    rig_wait(_i ? "51ms" : "52ms");
+    rig_send("04");
+    assert_verdict(_i, "device-gap", "needs 52 ms");
+}
+
+START_TEST(frame_gap_is_a_warning_but_an_error_on_a_serial_port)
+{
+    rig_start_timed(_i == 2 ? "'listen': ['serial:/nowhere']" : "", SLOW);
+    ask_and_wait("01 03 0000 0001");
+    rig_wait(_i ? "1.9ms" : "2.1ms");
+    ask_and_wait("01 03 0000 0001");
+    assert_verdict(_i, "frame-gap", "began 1.9 ms after");
+    ck_assert_uint_eq(audit_count(rig_sim(), SEVERITY_ERROR), _i == 2);
+}
+
+START_TEST(gaps_are_judged_in_realistic_timing_within_one_wire_endpoint)
+{
+    (_i == 0 ? rig_start_line : rig_start_timed)(
+        _i == 1 ? "'listen': ['tcp:0']" : "'listen': ['pty', 'raw-tcp:0']", GASES);
+    if (_i == 1) {
+        rig_exchange("0001 0000 0006 01 03 0000 0001  0002 0000 0006 02 03 0000 0001");
+    } else {
+        ask_and_wait("01 03 0000 0001");
+        rig_use_port(_i == 2);
+        ask_and_wait("02 03 0000 0001");
+    }
+    assert_verdict(false, "", "");
+    ck_assert_int_eq(audit_not_checked(rig_sim(), RULE_DEVICE_GAP) != NULL, _i < 2);
+}
+
+START_TEST(write_ignored)
+{
+    rig_start(RD);
+    rig_write(1, 0x06, _i ? 4001 : 4000);
+    assert_verdict(_i, "write-ignored", "sv1");
+}
+
+START_TEST(eeprom_wear)
+{
+    // A million writes last five years at one in 158 s.
+    rig_start(RD);
+    for (int i = 1; i <= 20; i++) {
+        ck_assert_str_eq(rig_finding("eeprom-wear"), "");
+        rig_write(1, 0x06, (uint16_t)i);
+        rig_wait(_i ? "150s" : "160s");
+    }
+    assert_verdict(_i, "eeprom-wear", "rd.sv1");
+}
+
+START_TEST(illegal_request)
+{
+    rig_start(SLOW);
+    if (!_i)
+        rig_fault("'exception=2'");
+    assert_ask(_i ? "01 03 2000 0001" : "01 03 0000 0001", "01 83 02");
+    assert_verdict(_i, "illegal-request", "slow refused function 3 for 1 at 8192");
+}
+
+START_TEST(absent_address)
+{
+    rig_start(SLOW);
+    rig_set("slow.powered=false");
+    assert_ask(_i ? "09 03 0000 0001" : "01 03 0000 0001", "");
+    assert_verdict(_i, "absent-address", "address 9");
+}
+
+START_TEST(torn_read)
+{
+    static const char *const reads[] = {"01 03 0000 0004", "01 03 0000 0002", "01 03 0002 0002"};
+    rig_start("{'name': 'm', 'model': 'generic', 'address': 1, 'registers': [{'ref': 40001},"
+              "{'name': 'energy', 'ref': 40002, 'type': 'u32'}, {'ref': 40004, 'type': 'string', "
+              "'length': 8}]}");
+    rig_ask(reads[_i]);
+    assert_verdict(_i, "torn-read", "m.energy");
+}
+
+START_TEST(no_retry)
+{
+    rig_start(GASES);
+    rig_fault(_i < 2 ? "{'effect': 'drop', 'address': 1}" : "{'effect': 'bad-crc', 'address': 1}");
+    for (int attempt = 0; attempt < (_i ? 3 : 4); attempt++)
+        rig_exchange("01 03 0000 0001 840A");
+    ck_assert_str_eq(rig_finding("no-retry"), "");
+    rig_read(2, 0);
+    assert_verdict(_i, "no-retry", "after 2 of the 3 retries");
+}
+
+START_TEST(a_retry_that_succeeds_ends_the_duty)
+{
+    rig_start(GASES);
+    rig_fault("{'effect': 'drop', 'times': 1}");
+    assert_ask("01 03 0000 0001", "");
+    rig_read(1, 0);
+    rig_read(2, 0);
+    assert_verdict(false, "", "");
+}
+
+START_TEST(not_ready)
+{
+    rig_start("{'name': 'gw', 'model': 'sdd-485mb', 'address': 1, 'start': 'cold'}");
+    assert_ask("01 04 0041 0001", "01 04 02 0000");
+    rig_advance(_i ? "0.5s" : "1s");
+    rig_ask("01 04 0000 0001");
+    assert_verdict(_i, "not-ready", "gw");
+}
+
+START_TEST(unsaved_settings)
+{
+    rig_start("{'name': 'oven', 'model': 'ttx-800', 'address': 1}");
+    assert_ask("01 10 0200 0002 04 03E8 0000", "01 10 0200 0002");
+    assert_contains(rig_finding("unsaved-settings"), "oven");
+    if (!_i)
+        assert_ask("01 10 0910 0002 04 0000 0000", "01 10 0910 0002");
+    sim_reset(rig_sim());
+    assert_verdict(_i, "unsaved-settings", "oven");
+}
+
+START_TEST(breaches_of_one_kind_are_one_finding)
+{
+    rig_start(SLOW);
+    rig_read(1, 0);
+    for (int i = 0; i < 14; i++)
+        rig_ask("09 03 0000 0001");
+    ck_assert_uint_eq(rig_sim()->audit.count, 1);
+    assert_contains(audit_finding_text(rig_sim()->audit.findings).text, "(14 times, first at #3)");
+}
+
+START_TEST(a_profile_sets_a_rules_severity)
+{
+    static const char *const profiles[] = {
+        "{'audit': {'absent-address': 'off'}, 'lines': [{'devices': [" SLOW "]}]}",
+        "{'audit': {'absent-address': 'Error'}, 'lines': [{'devices': [" SLOW "]}]}",
+    };
+    rig_start_profile(profiles[_i], NULL, (SimOptions){.is_strict = true});
+    rig_ask("09 03 0000 0001");
+    assert_verdict(_i, "absent-address", "address 9");
+    ck_assert_int_eq(verdict_has_failed(rig_sim()), _i);
+    ck_assert_int_eq(audit_not_checked(rig_sim(), RULE_ABSENT_ADDRESS) == NULL, _i);
+}
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, bad_frame, 0, 2);
+    tcase_add_loop_test(tests, wrong_baud, 0, 2);
+    tcase_add_loop_test(tests, talk_over, 0, 2);
+    tcase_add_loop_test(tests, talking_over_a_faulted_reply_is_not_the_masters_fault, 0, 4);
+    tcase_add_loop_test(tests, our_own_lateness_is_never_held_against_the_master, 0, 3);
+    tcase_add_test(tests, a_frame_that_we_were_late_in_reading_is_not_bad);
+    tcase_add_loop_test(tests, device_gap_of_the_rm_6000, 0, 2);
+    tcase_add_test(tests, the_rm_6000s_gap_binds_no_other_model);
+    tcase_add_loop_test(tests, device_gap_of_rkc, 0, 2);
+    tcase_add_loop_test(tests, frame_gap_is_a_warning_but_an_error_on_a_serial_port, 0, 3);
+    tcase_add_loop_test(tests, gaps_are_judged_in_realistic_timing_within_one_wire_endpoint, 0, 3);
+    tcase_add_loop_test(tests, write_ignored, 0, 2);
+    tcase_add_loop_test(tests, eeprom_wear, 0, 2);
+    tcase_add_loop_test(tests, illegal_request, 0, 2);
+    tcase_add_loop_test(tests, absent_address, 0, 2);
+    tcase_add_loop_test(tests, torn_read, 0, 3);
+    tcase_add_loop_test(tests, no_retry, 0, 3);
+    tcase_add_test(tests, a_retry_that_succeeds_ends_the_duty);
+    tcase_add_loop_test(tests, not_ready, 0, 2);
+    tcase_add_loop_test(tests, unsaved_settings, 0, 2);
+    tcase_add_test(tests, breaches_of_one_kind_are_one_finding);
+    tcase_add_loop_test(tests, a_profile_sets_a_rules_severity, 0, 2);
+}
