@@ -28,10 +28,12 @@ def private_world(monkeypatch, tmp_path):
 @pytest.fixture
 def json_file(tmp_path):
     """Writes a dict to a file, and returns its path."""
+
     def write(content, name=None):
         path = tmp_path / (name or f"file{len(list(tmp_path.glob('file*.json')))}.json")
         path.write_text(json.dumps(content, indent=1))
         return str(path)
+
     return write
 
 

@@ -20,8 +20,14 @@ PATIENCE_S = 120
 
 def mbsim(*words, status=0, **options):
     """Runs a command, and checks its exit status unless `status` is None."""
-    done = subprocess.run([PROGRAM, *map(str, words)], capture_output=True, text=True,
-                          errors="replace", timeout=options.pop("timeout", PATIENCE_S), **options)
+    done = subprocess.run(
+        [PROGRAM, *map(str, words)],
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=options.pop("timeout", PATIENCE_S),
+        **options,
+    )
     assert "Sanitizer" not in done.stderr and "runtime error" not in done.stderr, done.stderr
     assert status is None or done.returncode == status, (done.returncode, done.stdout, done.stderr)
     return done
@@ -63,7 +69,9 @@ class Wire:
 
     def __init__(self, where, kind=socket.SOCK_STREAM):
         if isinstance(where, tuple):
-            self.socket = socket.socket(socket.AF_INET6 if ":" in where[0] else socket.AF_INET, kind)
+            self.socket = socket.socket(
+                socket.AF_INET6 if ":" in where[0] else socket.AF_INET, kind
+            )
             self.socket.connect(where)
             if kind == socket.SOCK_STREAM:
                 self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -83,7 +91,7 @@ class Wire:
 
     def send(self, data):
         while data:
-            data = data[os.write(self.fd, data):]
+            data = data[os.write(self.fd, data) :]
 
     def read(self, count):
         """Exactly `count` bytes, or fewer if the other end closes."""
@@ -115,7 +123,11 @@ class Daemon:
         with open(self.stdout, "w") as out, open(self.stderr, "w") as err:
             self.process = subprocess.Popen(
                 [PROGRAM, "run", "--ready-file", self.ready_file, *words],
-                stdin=subprocess.DEVNULL, stdout=out, stderr=err, **options)
+                stdin=subprocess.DEVNULL,
+                stdout=out,
+                stderr=err,
+                **options,
+            )
         eventually(lambda: self.ready_file.exists() or self.process.poll() is not None)
         assert self.process.poll() is None, self.stderr.read_text()
         self.env = dict(word.split("=", 1) for word in shlex.split(self.ready_file.read_text()))
