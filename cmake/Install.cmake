@@ -15,3 +15,30 @@ foreach(folder profiles scenarios)
 endforeach()
 install(TARGETS mbsim)
 install(TARGETS mbsim-preload DESTINATION "${preload_folder}")
+install(DIRECTORY docs/ DESTINATION "${CMAKE_INSTALL_DOCDIR}/docs")
+install(FILES README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}" OPTIONAL)
+install(FILES LICENSE DESTINATION "${CMAKE_INSTALL_DOCDIR}" RENAME copyright)
+install(FILES systemd/99-mbsim.rules DESTINATION "${CMAKE_INSTALL_DOCDIR}/examples")
+
+set(MBSIM_INSTALL_PYTHONDIR "lib/python3/dist-packages" CACHE STRING
+  "Where the Python client goes, under the prefix")
+install(DIRECTORY python/mbsim DESTINATION "${MBSIM_INSTALL_PYTHONDIR}"
+  PATTERN __pycache__ EXCLUDE)
+# pytest finds the fixtures by this.
+set(python_metadata "${PROJECT_BINARY_DIR}/generated/mbsim-${PROJECT_VERSION}.dist-info")
+file(WRITE "${python_metadata}/METADATA"
+  "Metadata-Version: 2.1\nName: mbsim\nVersion: ${PROJECT_VERSION}\n")
+file(WRITE "${python_metadata}/entry_points.txt"
+  "[pytest11]\nmbsim.pytest_plugin = mbsim.pytest_plugin\n")
+install(DIRECTORY "${python_metadata}" DESTINATION "${MBSIM_INSTALL_PYTHONDIR}")
+
+# The prefix is known only when installing, so that is when the unit learns the program's path.
+set(unit_folder "lib/systemd/system")
+install(FILES systemd/mbsim@.service DESTINATION "${unit_folder}")
+install(CODE "
+  include([[${CMAKE_CURRENT_LIST_DIR}/Unit.cmake]])
+  mbsim_write_unit([[${PROJECT_SOURCE_DIR}/systemd/mbsim@.service]] [[${unit_folder}]]
+    [[${CMAKE_INSTALL_BINDIR}]])")
+
+include("${CMAKE_CURRENT_LIST_DIR}/Generate.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/Package.cmake")

@@ -7,6 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "io/sockets.h"
+
 #define SYSTEM_INSTANCES "/run/mbsim"
 
 const Option daemon_options[] = {
@@ -115,6 +117,15 @@ char *place_make_instance(const char *name, Why *why)
     return absolute;
 }
 
+// A daemon that was killed leaves its socket behind, which must not hide the system's.
+static bool is_listening(const char *control)
+{
+    int fd = socket_connect_unix(control);
+    if (fd >= 0)
+        close(fd);
+    return fd >= 0;
+}
+
 char *place_of_control(const Arguments *arguments, Why *why)
 {
     const char *control = argument(arguments, "control"), *name = argument(arguments, "instance");
@@ -132,7 +143,7 @@ char *place_of_control(const Arguments *arguments, Why *why)
     char *instances = own_instances(), *own = text_printf("%s/%s/control", instances, name);
     char *system = text_printf(SYSTEM_INSTANCES "/%s/control", name);
     bool is_safe_to_use = is_safe(instances, why);
-    bool is_systems = (!is_safe_to_use || access(own, F_OK) != 0) && access(system, F_OK) == 0;
+    bool is_systems = access(system, F_OK) == 0 && !(is_safe_to_use && is_listening(own));
     char *found = is_systems || is_safe_to_use ? memory_copy_text(is_systems ? system : own) : NULL;
     free(instances);
     free(own);
