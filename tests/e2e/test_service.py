@@ -80,7 +80,7 @@ class Service:
 
     def make(self, name, mode_key):
         folder = self.root / name.replace("%i", "plant")
-        folder.mkdir(parents=True)
+        folder.mkdir(parents=True, exist_ok=True)
         folder.chmod(int(self.keys[mode_key], 8))
         os.chown(folder, SERVICE_UID, -1)
         return folder
@@ -91,6 +91,7 @@ class Service:
         return shlex.split(re.sub("|".join(places), lambda found: places[found[0]], self.keys[key]))
 
     def launch(self, **variables):
+        self.make(f"run/{self.keys['RuntimeDirectory']}", "RuntimeDirectoryMode")
         env = dict(word.split("=", 1) for word in self.words("Environment"))
         env.update(NOTIFY_SOCKET=self.notices.address, **variables)
         words = [part for word in self.words("ExecStart")
