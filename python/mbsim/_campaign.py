@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -22,8 +21,9 @@ BAD_USAGE = 2
 class Case:
     """One run of the master: the clean one, or one with a fault.
 
-    `result` is "passed", "not reached", "failed", "crashed", "hung" or "error". `status` is None
-    if mbsim ended the command. `retried` and `recovered` are None where the run cannot tell.
+    `result` is "passed" (the clean run), "survived", "not reached", "failed", "crashed", "hung" or
+    "error". `status` is None if mbsim ended the command. `retried` and `recovered` are None where
+    the run cannot tell.
     """
 
     fault: str
@@ -53,7 +53,7 @@ class Campaign:
 
 def campaign(profile: Document | None, command: Sequence[FilePath], *,
              only: Sequence[str] = (), duration: Duration | None = None,
-             timeout: Duration | None = None, outage: Duration | None = None,
+             timeout: Duration | None = None, mend_after: Duration | None = None,
              jobs: int | None = None, devices: Sequence[str] = (), listen: Sequence[str] = (),
              timing: str | None = None, seed: int | None = None, strict: bool = False,
              junit: FilePath | None = None, extra_flags: Sequence[str] = (), check: bool = True,
@@ -66,7 +66,7 @@ def campaign(profile: Document | None, command: Sequence[FilePath], *,
     __tracebackhide__ = True
     if isinstance(command, str):
         raise TypeError("give the command as a list of words")
-    times = {"duration": duration, "timeout": timeout, "outage": outage}
+    times = {"duration": duration, "timeout": timeout, "mend_after": mend_after}
     options = flags(only=only, jobs=jobs, device=devices, listen=listen, timing=timing, seed=seed,
                     strict=strict, junit=junit, json=True,
                     **{name: duration_text(each) for name, each in times.items()
@@ -85,5 +85,5 @@ def campaign(profile: Document | None, command: Sequence[FilePath], *,
     if check and not result.passed:
         raise VerdictFailed("\n".join(
             f"{case.fault}: {case.reason}\n  {case.repeat}\n{case.output}"
-            for case in result.cases if case.result not in ("passed", "not reached")))
+            for case in result.cases if case.result not in ("passed", "survived", "not reached")))
     return result

@@ -11,6 +11,18 @@
 #include "io/sockets.h"
 #include "model/catalog.h"
 
+const Option simulation_options[] = {
+    {"timing", "realistic|fast", "Whether replies take their time on the wire; by default they do"},
+    {"clock", "real|manual|FACTOR",
+     "How simulated time moves; manual waits for `mbsim clock advance`"},
+    {"seed", "N", "The seed of all that is random; by default 1"},
+    {"strict", NULL, "Fail the verdict on any audit error"},
+    {"no-preload", NULL, "Do not load the library that lets COMMAND set parity on a PTY"},
+    {"duration", "D", "Stop after D of real time, and end COMMAND with SIGTERM"},
+    {"mend-after", "D", "How long an outage lasts after the first request meets it; by default 1s"},
+    {0},
+};
+
 static void restore(void *owner, Device *device)
 {
     state_store_restore(((Daemon *)owner)->api.state, device);
@@ -22,7 +34,7 @@ static void log_message(void *owner, const char *message)
     log_line("%s", message);
 }
 
-static bool read_options(const Arguments *arguments, SimOptions *options, Why *why)
+static bool read_sim_options(const Arguments *arguments, SimOptions *options, Why *why)
 {
     static const char *const timings[] = {"realistic", "fast", NULL};
     const char *timing = argument(arguments, "timing"), *clock = argument(arguments, "clock"),
@@ -43,6 +55,22 @@ static bool read_options(const Arguments *arguments, SimOptions *options, Why *w
         clock_parse_speed(clock, &options->speed, why))
         return true;
     return why_prefix(why, "--clock takes real, manual or a speed: ");
+}
+
+bool daemon_read_period(const Arguments *arguments, const char *name, int64_t *period_us, Why *why)
+{
+    const char *text = argument(arguments, name);
+    if (text && !text_to_duration(text, period_us, why))
+        return why_prefix(why, "--%s: ", name);
+    return !text || *period_us > 0 || why_fail(why, "--%s must be longer than 0s", name);
+}
+
+bool daemon_read_options(const Arguments *arguments, DaemonOptions *options, Why *why)
+{
+    *options = (DaemonOptions){.mend_after_us = SECOND_US};
+    return read_sim_options(arguments, &options->sim, why) &&
+           daemon_read_period(arguments, "duration", &options->duration_us, why) &&
+           daemon_read_period(arguments, "mend-after", &options->mend_after_us, why);
 }
 
 static char *absolute_path(const char *path)
@@ -103,6 +131,26 @@ static int start_simulator(Daemon *daemon, const Arguments *arguments, SimOption
     return api->endpoints ? STATUS_FINE : fail(STATUS_UNREACHABLE, "%s", why.text);
 }
 
+static void on_time_up(struct ev_loop *ev, ev_timer *watcher, int events)
+{
+    (void)ev, (void)events;
+    CONTAINER_OF(watcher, Daemon, time_up)->api.sim->wants_stop = true;
+}
+
+static int start_timers(Daemon *daemon, const DaemonOptions *options)
+{
+    Why why;
+    if (!outage_start(&daemon->outage, &daemon->loop, options->mend_after_us, &why))
+        return fail(STATUS_BAD_USAGE, "--outage: %s", why.text);
+    if (options->duration_us) {
+        ev_timer_init(&daemon->time_up, on_time_up,
+                      (double)options->duration_us / (double)SECOND_US, 0);
+        ev_now_update(daemon->loop.ev);
+        ev_timer_start(daemon->loop.ev, &daemon->time_up);
+    }
+    return STATUS_FINE;
+}
+
 static int open_taps(Daemon *daemon, const Arguments *arguments)
 {
     static const char *const options[DAEMON_TAPS] = {
@@ -132,10 +180,10 @@ static int open_servers(Daemon *daemon, int control_fd, const EndpointPlan *web)
 
 int daemon_open(Daemon *daemon, const Arguments *arguments)
 {
-    SimOptions options;
+    DaemonOptions options;
     EndpointPlan web = {0};
     Why why;
-    if (!read_options(arguments, &options, &why))
+    if (!daemon_read_options(arguments, &options, &why))
         return fail(STATUS_BAD_USAGE, "%s", why.text);
     if (argument(arguments, "web") &&
         !endpoint_parse_address(argument(arguments, "web"), &daemon->variables.arena, &web, &why))
@@ -146,9 +194,14 @@ int daemon_open(Daemon *daemon, const Arguments *arguments)
         free(errors);
         return STATUS_BAD_USAGE;
     }
+    const char *outage = argument(arguments, "outage");
+    if (outage && !outage_parse(&daemon->outage, daemon->inputs.plan, outage, &why))
+        return fail(STATUS_BAD_USAGE, "--outage: %s", why.text);
     int control_fd = -1, status = claim_socket(daemon, arguments, &control_fd);
     if (status == STATUS_FINE)
-        status = start_simulator(daemon, arguments, options);
+        status = start_simulator(daemon, arguments, options.sim);
+    if (status == STATUS_FINE)
+        status = start_timers(daemon, &options);
     if (status == STATUS_FINE)
         status = open_servers(daemon, control_fd, &web);
     else if (control_fd >= 0)
@@ -160,6 +213,9 @@ int daemon_open(Daemon *daemon, const Arguments *arguments)
 bool daemon_wind_down(Daemon *daemon)
 {
     Api *api = &daemon->api;
+    outage_stop(&daemon->outage);
+    if (ev_is_active(&daemon->time_up))
+        ev_timer_stop(daemon->loop.ev, &daemon->time_up);
     web_close(daemon->web);
     server_close(daemon->server);
     endpoints_close(api->endpoints);

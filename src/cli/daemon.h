@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/inputs.h"
+#include "cli/outage.h"
 #include "cli/variables.h"
 #include "control/tap.h"
 #include "control/web.h"
@@ -19,7 +20,22 @@ typedef struct {
     Tap *taps[DAEMON_TAPS];
     bool is_storing;
     Variables variables;
+    Outage outage;
+    ev_timer time_up;
 } Daemon;
+
+// The options of `run` that say how the simulation goes, which a campaign passes on.
+extern const Option simulation_options[];
+
+typedef struct {
+    SimOptions sim;
+    int64_t duration_us; // 0: no limit
+    int64_t mend_after_us;
+} DaemonOptions;
+
+bool daemon_read_options(const Arguments *arguments, DaemonOptions *options, Why *why);
+// Reads an option that is a duration above 0, if it was given.
+bool daemon_read_period(const Arguments *arguments, const char *name, int64_t *period_us, Why *why);
 
 // `daemon` is zeroed. Returns an exit status, and has printed why if that is not STATUS_FINE.
 // daemon_close follows in either case.

@@ -3,6 +3,7 @@
 #include <malloc.h>
 #include <stdlib.h>
 
+#include "cli/overrides.h"
 #include "cli/places.h"
 #include "model/catalog.h"
 #include "profile/load.h"
@@ -16,6 +17,9 @@ const Option input_options[] = {
     {"format", "8E1", "Its data bits, parity and stop bits"},
     {"framing", "rtu|ascii|rkc", "Its framing"},
     {"scenario", "FILE", "Steps to take, each at a time or on a trigger"},
+    {"fault", "'EFFECT ...'", "A wire fault from the start, as `mbsim fault add` takes it", true},
+    {"set", "POINT=VALUE", "A starting value, in place of the profile's", true},
+    {"private-endpoints", NULL, "Use free loopback ports and private links in place of fixed ones"},
     {0},
 };
 
@@ -66,10 +70,14 @@ char *inputs_load(const Arguments *arguments, Inputs *inputs)
         inputs->scenario =
             scenario_load(&reader, inputs->plan,
                           parse_input(&reader, argument(arguments, "scenario"), "scenarios"));
+    Why why;
     if (reader.error_count) {
         errors = memory_copy_text(reader_report(&reader, true));
-        inputs_free(inputs);
+    } else if (!overrides_apply(arguments, inputs->plan, &why)) {
+        errors = text_printf("mbsim: %s\n", why.text);
     }
+    if (errors)
+        inputs_free(inputs);
     reader_free(&reader);
     free(devices);
     free(endpoints);

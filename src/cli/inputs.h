@@ -9,7 +9,7 @@ typedef struct {
     Scenario *scenario; // may be NULL
 } Inputs;
 
-// --device, --listen, --baud, --format, --framing and --scenario.
+// The options that make up the plan and the scenario.
 extern const Option input_options[];
 
 // The profile is the first word, if there is one. Returns NULL, or every error, for free().

@@ -18,22 +18,18 @@
 enum { MOST_LINES_IN_SUMMARY = 20 };
 
 static const Option run_options[] = {
-    {"timing", "realistic|fast", "Whether replies take their time on the wire; by default they do"},
-    {"clock", "real|manual|FACTOR",
-     "How simulated time moves; manual waits for `mbsim clock advance`"},
-    {"seed", "N", "The seed of all that is random; by default 1"},
+    {"outage", "POINT=VALUE|unplug",
+     "Set the point at the start, or unplug at the first request, and mend it later"},
     {"state", "DIR", "Keep what the devices store in non-volatile memory there"},
     {"instance", "NAME", "Run under that name, so that several can"},
     {"control", "SOCKET", "Where to put the control socket"},
     {"web", "[HOST:]PORT", "Serve the page and the API there; port 0 is any free one"},
     {"ready-file", "FILE", "Once every endpoint is open, write the variables to FILE"},
     {"pty-group", "GROUP", "Let that group open the PTYs"},
-    {"no-preload", NULL, "Do not load the library that lets COMMAND set parity on a PTY"},
     {"journal", "FILE", "Write the journal as JSON Lines"},
     {"pcap", "FILE", "Write the traffic as a capture for Wireshark"},
     {"junit", "FILE", "Write findings, expectations and scenario steps as JUnit XML"},
     {"report", "FILE", "At the end, write the audit and how COMMAND ended as JSON"},
-    {"strict", NULL, "Fail the verdict on any audit error"},
     {"verbose", NULL, "Show the decoded traffic on standard error", .letter = 'v'},
     {"quiet", NULL, "No table at the start, and a summary only if the verdict fails",
      .letter = 'q'},
@@ -255,5 +251,5 @@ const Command run_command = {
     run,
     0,
     1,
-    {input_options, run_options},
+    {input_options, simulation_options, run_options},
     .runs_another = true};

@@ -181,6 +181,25 @@ def test_pymodbus_in_a_command_opens_the_pty_with_parity(sim):
     assert done.stdout == f"[7] 127.0.0.1:{sim.tcp().port}\n", done.stderr
 
 
+def test_a_campaign_gives_records_and_raises_if_it_fails():
+    result = mbsim.campaign(PROFILE, ["mbpoll", "-1", "-o", "10", "{pty}"],
+                            only=["exception", "close"])
+    assert [(case.fault, case.result, case.status, case.retried) for case in result.cases] == [
+        ("clean", "passed", 0, None), ("exception=4", "survived", 1, False),
+        ("close", "not reached", 0, None)]
+    assert result["exception"].fired == 1
+    with pytest.raises(mbsim.VerdictFailed, match="clean: the command ended with status 1"):
+        mbsim.campaign(PROFILE, ["false"])
+    with pytest.raises(mbsim.Refused, match="did you mean drop"):
+        mbsim.campaign(PROFILE, ["true"], only=["drip"])
+
+
+def test_private_endpoints_let_one_profile_run_twice(tmp_path):
+    profile = line(METER, listen=[f"pty:{tmp_path}/tty"])
+    with mbsim.start(profile) as first, mbsim.start(profile, private_endpoints=True) as second:
+        assert first.pty() == f"{tmp_path}/tty" != second.pty()
+
+
 def python(*words, path=ROOT / "python"):
     return subprocess.run([sys.executable, *words], env={**os.environ, "PYTHONPATH": str(path)},
                           capture_output=True, text=True, timeout=PATIENCE_S)
