@@ -67,8 +67,29 @@ int pdu_request_length(const uint8_t *pdu, size_t available)
     return length_of(function_of(pdu[0])->request, pdu, available);
 }
 
+// The header ends with the number of objects, and each of those starts with its ID and length.
+static int identification_length(const uint8_t *pdu, size_t available)
+{
+    enum { HEADER_BYTES = 7 };
+    if (available > 1 && pdu[1] != MEI_DEVICE_IDENTIFICATION)
+        return PDU_LENGTH_UNKNOWN;
+    if (available < HEADER_BYTES)
+        return PDU_LENGTH_LATER;
+    size_t length = HEADER_BYTES;
+    for (unsigned left = pdu[HEADER_BYTES - 1]; left > 0; left--) {
+        if (available < length + 2)
+            return PDU_LENGTH_LATER;
+        length += 2 + pdu[length + 1];
+        if (length > MODBUS_MAX_PDU_LENGTH)
+            return PDU_LENGTH_UNKNOWN;
+    }
+    return (int)length;
+}
+
 int pdu_reply_length(const uint8_t *pdu, size_t available)
 {
+    if (pdu[0] == MODBUS_FC_ENCAPSULATED)
+        return identification_length(pdu, available);
     return pdu[0] & MODBUS_EXCEPTION_FLAG ? 2
                                           : length_of(function_of(pdu[0])->reply, pdu, available);
 }

@@ -14,6 +14,7 @@ typedef struct {
     size_t length; // of a good frame, or 0
     FrameKind kind;
     bool is_growing; // more bytes could still make one
+    bool lacks_one_byte;
 } Reading;
 
 static bool has_crc(const uint8_t *bytes, size_t length)
@@ -28,13 +29,14 @@ static Reading read_as(FrameKind kind, const uint8_t *bytes, size_t available)
     if (pdu == PDU_LENGTH_UNKNOWN)
         return (Reading){0};
     if (pdu == PDU_LENGTH_LATER || (size_t)pdu + OVERHEAD > available)
-        return (Reading){.is_growing = true};
+        return (Reading){.is_growing = true,
+                         .lacks_one_byte = pdu > 0 && (size_t)pdu + OVERHEAD == available + 1};
     size_t length = (size_t)pdu + OVERHEAD;
     return (Reading){has_crc(bytes, length) ? length : 0, kind};
 }
 
 // A good frame followed by a zero is a good frame too, so a request and a reply can both fit. The
-// one that is due has the first claim.
+// one that is due has the first claim, and keeps it over a gap if only that zero is missing.
 static Reading read_by_length(const RtuFramer *framer, size_t at, Quiet quiet)
 {
     const uint8_t *bytes = framer->bytes + at;
@@ -46,7 +48,8 @@ static Reading read_by_length(const RtuFramer *framer, size_t at, Quiet quiet)
     bool reply_is_due = neighbours_expect(&framer->neighbours, bytes[0], bytes[1]);
     Reading first = read_as(reply_is_due ? FRAME_FOREIGN : FRAME_REQUEST, bytes, available);
     Reading second = read_as(reply_is_due ? FRAME_REQUEST : FRAME_FOREIGN, bytes, available);
-    bool might_be_cut_short = first.is_growing && quiet == QUIET_NOT && second.length == available;
+    bool is_worth_waiting = quiet == QUIET_NOT || (quiet == QUIET_GAP && first.lacks_one_byte);
+    bool might_be_cut_short = first.is_growing && is_worth_waiting && second.length == available;
     if (first.length || might_be_cut_short)
         return first;
     second.is_growing |= first.is_growing;
