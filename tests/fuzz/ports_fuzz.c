@@ -1,0 +1,145 @@
+// Whole ports into every model. The first step's byte chooses the timing (1: fast) and whether
+// writes wait for a disk (2). Then:
+//   p PORT    chooses the port     b BYTES   as they are         q BODY    with its checksum
+//   w TIME    real time passes     a TIME    the clock advances  e         an echo of the last
+//   reply f EFFECT VALUE EVERY ADDRESS   c         clears the faults   r         a reset s DEVICE
+//   POINT(2) VALUE(2)     sets a point; F forces it, and R releases it o         reconnects v
+//   closes the PTY      d FAILS   the disk is done
+#include <string.h>
+
+#include "sim/points.h"
+#include "world.h"
+
+enum { MOST_STEPS = 100 };
+
+static void add_fault(Sim *sim, const uint8_t *bytes)
+{
+    static const char *const values[] = {"",    "=1",     "=4",       "=255",   "=5ms",
+                                         "=2s", "=after", "=1ms..1s", "=100ms", "=tcp"};
+    char effect[64] = "";
+    text_append(effect, sizeof effect, "%s%s", effects[bytes[0] % EFFECT_COUNT].name,
+                values[bytes[1] % COUNT_OF(values)]);
+    FaultSpec spec = fault_spec_blank();
+    Why why;
+    if (fault_spec_set(sim->plan, &spec, "effect", effect, &why) &&
+        (!bytes[2] || fault_spec_set(sim->plan, &spec, bytes[2] & 0x80 ? "times" : "every",
+                                     text_of_real(bytes[2] & 3).text, &why)) &&
+        (!bytes[3] ||
+         fault_spec_set(sim->plan, &spec, "address", text_of_real(bytes[3]).text, &why)) &&
+        fault_spec_check(sim->plan, &spec, &why))
+        faults_add(sim, &spec, &why);
+}
+
+static void change_point(Sim *sim, char letter, const uint8_t *bytes)
+{
+    const DevicePlan *device = &sim->plan->devices[bytes[0] % sim->plan->device_count];
+    const Point *point = &device->shape->points[wire_word(bytes + 1) % device->shape->point_count];
+    char name[2 * POINT_MAX_NAME] = "";
+    text_append(name, sizeof name, "%s.%s", device->name, point->name);
+    Word value = text_of_real((int16_t)wire_word(bytes + 3));
+    Setting setting;
+    Why why;
+    if (!plan_parse_setting(sim->plan, name, value.text, &setting, &why))
+        return;
+    if (letter == 's')
+        points_set(sim, &setting, 1, ORIGIN_USER, &why);
+    else if (letter == 'F')
+        points_force(sim, &setting, 1);
+    else
+        points_release(sim, setting.ref);
+    clock_settle(sim);
+}
+
+static void finish_stores(Sim *sim, bool is_stored)
+{
+    while (sim->first_to_store) {
+        Station *station = sim->first_to_store;
+        sim->first_to_store = station->next_to_store;
+        station->is_queued_for_store = false;
+        sim_store_done(station, station->store_serial, is_stored);
+    }
+}
+
+static void take_step(World *world, WorldPort *port, InputStep *step)
+{
+    Sim *sim = world->sim;
+    uint8_t echo[DELIVERY_MAX_BYTES];
+    switch (step->letter) {
+    case 'b':
+        world_send(port, step->bytes, step->length);
+        break;
+    case 'q':
+        world_ask(port, step->bytes, step->length);
+        break;
+    case 'e':
+        world_send(port, memcpy(echo, port->last, port->last_length), port->last_length);
+        break;
+    case 'a':
+        clock_advance(sim, step_duration_us(step->bytes[0]), NULL);
+        break;
+    case 'f':
+        add_fault(sim, step->bytes);
+        break;
+    case 'c':
+        faults_clear_all(sim);
+        break;
+    case 'r':
+        sim_reset(sim);
+        break;
+    case 's':
+    case 'F':
+    case 'R':
+        change_point(sim, step->letter, step->bytes);
+        break;
+    case 'o':
+        world_reopen(port);
+        break;
+    case 'v':
+        port_vacate(&port->port);
+        break;
+    case 'd':
+        finish_stores(sim, !step->bytes[0]);
+        break;
+    default:
+        break;
+    }
+    world_wait(world, step->letter == 'w' ? step_duration_us(step->bytes[0]) : 0);
+}
+
+// Whatever has happened, a reset brings back a device that answers on each endpoint of its line.
+static void require_recovery(World *world)
+{
+    static const uint8_t request[] = {1, 3, 0, 0, 0, 1}, reply[] = {1, 3, 2, 0, 7};
+    sim_reset(world->sim);
+    for (size_t i = 0; world->ports[i].port.endpoint->line->index == 0; i++) {
+        WorldPort *port = &world->ports[i];
+        uint8_t body[FRAME_MAX_BODY];
+        port->last_length = 0;
+        world_ask(port, request, sizeof request);
+        world_wait(world, 10 * SECOND_US);
+        size_t length = frame_unwrap(port->port.wrapping, port->last, port->last_length, body);
+        require(length == sizeof reply && memcmp(body, reply, length) == 0,
+                "port %zu has no right reply after a reset", i);
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    Slice rest = {(const char *)data, size};
+    InputStep step;
+    if (!step_take(&rest, &step))
+        return 0;
+    World world = world_start(world_plant(), (SimOptions){.seed = step.bytes[1],
+                                                          .is_fast = step.bytes[0] & 1,
+                                                          .stores_to_disk = step.bytes[0] & 2});
+    WorldPort *port = world.ports;
+    for (int i = 0; i < MOST_STEPS && step_take(&rest, &step); i++) {
+        if (step.letter == 'p')
+            port = &world.ports[step.bytes[0] % world.port_count];
+        else
+            take_step(&world, port, &step);
+    }
+    require_recovery(&world);
+    world_stop(&world);
+    return 0;
+}

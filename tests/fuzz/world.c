@@ -1,0 +1,183 @@
+#include "world.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "control/pcap.h"
+#include "control/views.h"
+#include "model/catalog.h"
+#include "profile/load.h"
+
+enum { MOST_TURNS = 24, MOST_DECODED = 200, MOST_POLLED = 16 };
+
+static const char plant[] =
+    "{'lines': [{'name': 'rtu', 'listen': ['pty', 'tcp:0', 'raw-tcp:0', 'udp:0',"
+    "  {'endpoint': 'serial:none', 'echo': true}], 'devices': ["
+    " {'name': 'plain', 'model': 'generic', 'address': 1, 'registers': ["
+    "  {'name': 'word', 'ref': 40001, 'count': 4, 'value': 7}]},"
+    " {'name': 'gas', 'model': 'rm-6000', 'address': 2},"
+    " {'name': 'gw', 'model': 'sdd-485mb', 'address': 3},"
+    " {'name': 'oven', 'model': 'ttx-800', 'address': 4},"
+    " {'name': 'dryer', 'model': 'rd900', 'address': 6},"
+    " {'name': 'radio', 'model': 'spreadrouter-mw', 'address': 7},"
+    " {'name': 'tank', 'model': 'spreadrouter-mw', 'address': 8, 'via': 'radio',"
+    "  'config': {'role': 'child'}},"
+    " {'name': 'far', 'model': 'generic', 'address': 9, 'via': 'tank', 'registers': ["
+    "  {'ref': 40001}]},"
+    " {'name': 'meter', 'model': 'generic', 'address': 10, 'registers': ["
+    "  {'name': 'real', 'ref': 40001, 'type': 'f32', 'order': 'CDAB', 'non_volatile': true},"
+    "  {'name': 'wide', 'ref': 40003, 'type': 'i64', 'non_volatile': true},"
+    "  {'name': 'text', 'ref': 40007, 'type': 'string', 'length': 5, 'non_volatile': true},"
+    "  {'name': 'bcd', 'ref': 40010, 'type': 'bcd32', 'scale': 0.1, 'non_volatile': true},"
+    "  {'name': 'flag', 'ref': 40012, 'type': 'bool', 'bit': 0, 'non_volatile': true},"
+    "  {'name': 'mode', 'ref': 40012, 'bit': 4, 'bits': 2, 'enum': {'0': 'off', '2': 'auto'},"
+    "   'non_volatile': true},"
+    "  {'name': 'double', 'ref': 40013, 'type': 'f64', 'scale': 3, 'non_volatile': true},"
+    "  {'name': 'relay', 'ref': '00001', 'count': 20}, {'name': 'door', 'ref': 10001},"
+    "  {'name': 'level', 'ref': 30001, 'type': 'i16', 'min': -5, 'max': 500}],"
+    "  'config': {'script': 'function on_write(name, value) set([[level]], 1) end'}}]},"
+    "{'name': 'ascii', 'framing': 'ascii', 'baud': 9600, 'listen': ['pty', 'tcp:0'], 'devices': ["
+    " {'name': 'lone', 'model': 'ttx-800', 'address': 1}]},"
+    "{'name': 'rkc', 'framing': 'rkc', 'listen': ['raw-tcp:0'], 'devices': ["
+    " {'name': 'small', 'model': 'rd100', 'address': 1},"
+    " {'name': 'barrel', 'model': 'rd400', 'address': 2, 'config': {'control': 'heat-cool'}}]},"
+    "{'name': 'strict', 'strict_gaps': true, 'gateway_timeout': 'never',"
+    " 'listen': ['pty', 'tcp:0'], 'devices': [{'name': 'rd5', 'model': 'rd500', 'address': 1},"
+    "  {'name': 'rd7', 'model': 'rd700', 'address': 2}]}]}";
+
+Plan *world_load(Reader *reader, Slice profile)
+{
+    ProfileRequest request = {
+        model_catalog, .profile = reader_parse(reader, "fuzz.json", profile.bytes, profile.length)};
+    return request.profile ? profile_load(reader, &request) : NULL;
+}
+
+const Plan *world_plant(void)
+{
+    static Plan *plan;
+    if (plan)
+        return plan;
+    Reader reader = {0};
+    char *json = arena_printf(&reader.arena, "%s", plant);
+    for (char *quote = json; (quote = strchr(quote, '\''));)
+        *quote = '"';
+    plan = world_load(&reader, (Slice){json, strlen(json)});
+    require(plan, "%s", reader_report(&reader, true));
+    reader_free(&reader);
+    return plan;
+}
+
+void world_finish_reading(Reader *reader, bool was_accepted)
+{
+    const char *report = reader_report(reader, true);
+    require(was_accepted == !*report, "accepted with errors, or refused without one: %s", report);
+    require_text(report, strlen(report));
+    reader_free(reader);
+}
+
+static void on_send(Port *port, const uint8_t *bytes, size_t length)
+{
+    WorldPort *own = CONTAINER_OF(port, WorldPort, port);
+    require(length <= sizeof own->last, "a write of %zu bytes", length);
+    memcpy(own->last, bytes, length);
+    own->last_length = length;
+}
+
+static void on_hang_up(Port *port, bool with_reset)
+{
+    (void)port, (void)with_reset;
+}
+
+static void open_port(WorldPort *port, Endpoint *endpoint)
+{
+    static const PortOwner connection = {on_send, on_hang_up}, other = {on_send};
+    EndpointKind kind = endpoint->plan->kind;
+    memset(port, 0, sizeof *port);
+    port_open(&port->port, endpoint,
+              kind == ENDPOINT_TCP || kind == ENDPOINT_RAW_TCP ? &connection : &other);
+    port->port.is_uart = kind == ENDPOINT_SERIAL;
+}
+
+void world_reopen(WorldPort *port)
+{
+    port_close(&port->port);
+    open_port(port, port->port.endpoint);
+}
+
+World world_start(const Plan *plan, SimOptions options)
+{
+    options.is_manual = true;
+    options.speed = 1;
+    World world = {sim_new(plan, &options)};
+    world.port_count = 2 * world.sim->endpoint_count;
+    world.ports = memory_new(world.port_count, sizeof *world.ports);
+    for (size_t i = 0; i < world.port_count; i++)
+        open_port(&world.ports[i], &world.sim->endpoints[i / 2]);
+    return world;
+}
+
+void world_stop(World *world)
+{
+    Sim *sim = world->sim;
+    for (size_t i = 0; i < world->port_count; i++)
+        port_close(&world->ports[i].port);
+    Buffer out = {0};
+    Loop loop = {.sim = sim};
+    Pcap pcap;
+    pcap_begin(&pcap, &loop, &out);
+    for (uint64_t number = sim->journal.first;
+         number < sim->journal.next && number < sim->journal.first + MOST_DECODED; number++) {
+        pcap_put(&pcap, number, &out);
+        cJSON *entry = view_entry(sim, number);
+        view_entry_line(entry);
+        cJSON_Delete(entry);
+    }
+    pcap_end(&pcap);
+    buffer_free(&out);
+    cJSON_Delete(view_audit(sim));
+    sim_free(sim);
+    free(world->ports);
+}
+
+void world_send(WorldPort *port, const uint8_t *bytes, size_t length)
+{
+    if (port->port.is_hung_up)
+        world_reopen(port);
+    if (length > 0 && length <= port_room(&port->port))
+        port_receive(&port->port, bytes, length, port_sim(&port->port)->real_us);
+}
+
+void world_ask(WorldPort *port, const uint8_t *body, size_t length)
+{
+    uint8_t frame[FRAME_MAX_BYTES];
+    length = length < FRAME_MAX_BODY ? length : FRAME_MAX_BODY;
+    world_send(port, frame, frame_wrap(port->port.wrapping, 1, body, length, false, frame));
+}
+
+void world_wait(World *world, int64_t duration_us)
+{
+    Sim *sim = world->sim;
+    int64_t end_us = sim->real_us + duration_us;
+    for (int turn = 0; turn < MOST_TURNS; turn++) {
+        int64_t next_us = sim_next_work_us(sim);
+        next_us = next_us > end_us ? end_us : next_us < sim->real_us ? sim->real_us : next_us;
+        sim_run(sim, next_us, next_us);
+        if (sim_next_work_us(sim) > end_us && next_us == end_us)
+            return;
+    }
+}
+
+void world_poll(World *world, int64_t advance_us)
+{
+    size_t polled = 0;
+    for (size_t i = 0; i < world->port_count; i += 2) {
+        const Line *line = world->ports[i].port.endpoint->line;
+        for (size_t j = 0; j < line->station_count && polled++ < MOST_POLLED; j++) {
+            uint8_t request[] = {(uint8_t)line->stations[j].device.address, 3, 0, 0, 0, 2};
+            world_ask(&world->ports[i], request, sizeof request);
+            world_wait(world, 100 * MILLISECOND_US);
+        }
+    }
+    clock_advance(world->sim, advance_us, NULL);
+    world_wait(world, 0);
+}

@@ -1,0 +1,39 @@
+// A simulator whose ports lead nowhere, for the fuzz targets. No endpoint is opened.
+#pragma once
+
+#include "input.h"
+#include "profile/reader.h"
+#include "sim/port.h"
+
+typedef struct {
+    Port port;
+    uint8_t last[DELIVERY_MAX_BYTES]; // what it sent last
+    size_t last_length;
+} WorldPort;
+
+typedef struct {
+    Sim *sim;
+    WorldPort *ports; // two on each endpoint, side by side
+    size_t port_count;
+} World;
+
+// Every model, on an RTU, an ASCII and an RKC line, with every kind of endpoint. Loaded once.
+const Plan *world_plant(void);
+// NULL if the reader has errors.
+Plan *world_load(Reader *reader, Slice profile);
+// Requires that the reader has errors exactly if its input was refused, and frees it.
+void world_finish_reading(Reader *reader, bool was_accepted);
+
+World world_start(const Plan *plan, SimOptions options);
+// Decodes the journal in every form, reviews the audit, and frees the world.
+void world_stop(World *world);
+
+void world_reopen(WorldPort *port);
+// Drops what the port has no room for.
+void world_send(WorldPort *port, const uint8_t *bytes, size_t length);
+// Adds the port's own wrapping and checksum.
+void world_ask(WorldPort *port, const uint8_t *body, size_t length);
+// Lets real time pass, or as much of it as a bounded amount of work covers.
+void world_wait(World *world, int64_t duration_us);
+// Reads from each device, by each endpoint, then moves the simulated clock on.
+void world_poll(World *world, int64_t advance_us);
