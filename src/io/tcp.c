@@ -5,6 +5,7 @@
 #include <netinet/tcp.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -13,6 +14,8 @@
 #include "io/sockets.h"
 
 enum { MOST_BACKLOG_BYTES = 256 << 10, ACCEPTS_PER_TURN = 64 };
+// What masters may not take, so that the API, saves and a port that comes back still have some.
+enum { RESERVED_DESCRIPTORS = 16 };
 
 typedef struct {
     Outlet outlet;
@@ -194,6 +197,14 @@ static void complain(Outlet *outlet, const char *reason)
              outlet->all->connections, reason);
 }
 
+// A new descriptor is the lowest free one, so all below it are in use.
+static bool is_reserved(int fd)
+{
+    struct rlimit files;
+    return getrlimit(RLIMIT_NOFILE, &files) == 0 &&
+           (rlim_t)fd + RESERVED_DESCRIPTORS >= files.rlim_cur;
+}
+
 static void on_connection(struct ev_loop *ev, ev_io *watcher, int events)
 {
     (void)ev, (void)events;
@@ -203,6 +214,7 @@ static void on_connection(struct ev_loop *ev, ev_io *watcher, int events)
     for (int i = 0; i < ACCEPTS_PER_TURN; i++) {
         bool turned_away;
         int fd = socket_accept(watcher->fd, &all->spare_fd, &turned_away);
+        turned_away |= fd >= 0 && is_reserved(fd);
         if (turned_away)
             complain(outlet, "out of file descriptors; raise `ulimit -n`");
         if (fd < 0)
@@ -210,7 +222,7 @@ static void on_connection(struct ev_loop *ev, ev_io *watcher, int events)
         bool is_full = all->connections >= ENDPOINTS_MAX_CONNECTIONS;
         if (is_full)
             complain(outlet, "that is the limit");
-        if (is_full || faults_refuse_connection(all->loop->sim, outlet->endpoint)) {
+        if (turned_away || is_full || faults_refuse_connection(all->loop->sim, outlet->endpoint)) {
             socket_make_abrupt(fd);
             close(fd);
         } else {
