@@ -131,6 +131,27 @@ static const char *state_of(const Device *device)
     return device->deaf ? "silent" : "on";
 }
 
+// An open page asks for this every second, so a large map is searched only if a point is forced.
+static void add_breakages(cJSON *view, const Device *device)
+{
+    const Shape *shape = device->shape;
+    cJSON *faults = cJSON_AddObjectToObject(view, "faults"),
+          *mended = cJSON_AddObjectToObject(view, "mended_by"),
+          *forced = cJSON_AddObjectToObject(view, "forced");
+    for (size_t i = 0; i < shape->fault_count; i++) {
+        PointId id = shape->faults[i];
+        const Point *point = &shape->points[id];
+        if (value_compare(point->spec, device->live[id], point->initial) == 0)
+            continue;
+        ValueText initial = value_format(point->spec, point->initial);
+        cJSON_AddItemToObject(faults, point->name, view_value(device, id));
+        cJSON_AddItemToObject(mended, point->name, json_of_value(point->spec, initial.text));
+    }
+    for (PointId id = 0; device->forced_count && id < shape->point_count; id++)
+        if (point_is_forced(device, id))
+            cJSON_AddItemToObject(forced, point_name(device, id), view_value(device, id));
+}
+
 static cJSON *view_station(const Station *station)
 {
     const Device *device = &station->device;
@@ -151,21 +172,7 @@ static cJSON *view_station(const Station *station)
     cJSON *headline = view_headline(device);
     if (headline)
         cJSON_AddItemToObject(view, "headline", headline);
-    cJSON *faults = cJSON_AddObjectToObject(view, "faults"),
-          *mended = cJSON_AddObjectToObject(view, "mended_by"),
-          *forced = cJSON_AddObjectToObject(view, "forced");
-    for (PointId id = 0; id < device->shape->point_count; id++) {
-        const Point *point = &device->shape->points[id];
-        if (point_has(point->spec, POINT_FAULT) &&
-            value_compare(point->spec, device->live[id], point->initial) != 0) {
-            cJSON_AddItemToObject(faults, point->name, view_value(device, id));
-            cJSON_AddItemToObject(
-                mended, point->name,
-                json_of_value(point->spec, value_format(point->spec, point->initial).text));
-        }
-        if (device->forced_count && point_is_forced(device, id))
-            cJSON_AddItemToObject(forced, point->name, view_value(device, id));
-    }
+    add_breakages(view, device);
     return view;
 }
 

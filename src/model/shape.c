@@ -94,6 +94,13 @@ static void settle_initial_values(Shape *shape)
     }
 }
 
+static void list_faults(Shape *shape)
+{
+    for (PointId id = 0; id < shape->point_count; id++)
+        if (point_has(shape->points[id].spec, POINT_FAULT))
+            *APPEND(shape->faults, shape->fault_count) = id;
+}
+
 static int compare_names(const void *a, const void *b, void *context)
 {
     const Point *points = context;
@@ -206,6 +213,7 @@ Shape *shape_build(const Model *model, const void *config, const LineSettings *l
     shape_add_points(shape, "", built_in_points, COUNT_OF(built_in_points));
     model->describe(shape);
     settle_initial_values(shape);
+    list_faults(shape);
     index_names(shape);
     order_rows(shape);
     find_runs(shape);
@@ -226,6 +234,7 @@ void shape_free(Shape *shape)
     free(shape->rows);
     free(shape->panel);
     free(shape->by_name);
+    free(shape->faults);
     free(shape);
 }
 

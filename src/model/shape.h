@@ -69,6 +69,8 @@ typedef struct Shape {
     size_t panel_count;
 
     PointId *by_name;
+    PointId *faults; // the points that have POINT_FAULT
+    size_t fault_count;
     size_t text_bytes;
     ShapeComplaint *complain;
     void *listener;

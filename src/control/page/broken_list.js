@@ -34,7 +34,13 @@ function makeRow(first) {
   return {
     element: html("li", {class: first.kind === "Forced" ? "forced" : "fault"},
       html("div", {}, html("small", {}, first.kind), text), clear),
-    update: (/** @type {Breakage} */ breakage) => setText(text, breakage.text),
+    /** @param {Breakage} breakage */
+    update(breakage) {
+      if (text.textContent === breakage.text) return;
+      // So that a line breaks before an option or a value, and not after a dash.
+      text.replaceChildren(...breakage.text.split(/(?<= )(?=--)|(?<==)/).map(
+        piece => html("span", {}, piece)));
+    },
   };
 }
 

@@ -11,7 +11,7 @@ export function faultSwitches(device) {
     const editor = pointEditor(device.name, point);
     const broken = html("span", {class: "badge bad", hidden: true}, "broken");
     const element = html("li", {title: point.help}, editor.element,
-      html("div", {}, html("code", {}, point.name), broken, html("small", {}, point.help)));
+      html("div", {}, html("code", {}, point.name), html("small", {}, broken, point.help)));
     return {
       element,
       names: editor.names,

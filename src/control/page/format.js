@@ -14,12 +14,12 @@ export function plural(count, noun) {
 }
 
 /**
- * Cuts a real to six digits, for places where it is only glanced at.
+ * Drops the decimals past the sixth digit, for places where it is only glanced at.
  * @param {import("./types.js").Value} value
  */
 export function formatBrief(value) {
-  const isReal = typeof value === "number" && !Number.isInteger(value);
-  return String(isReal ? Number(value.toPrecision(6)) : value);
+  if (typeof value !== "number") return String(value);
+  return String(Math.abs(value) >= 1e5 ? Math.round(value) : Number(value.toPrecision(6)));
 }
 
 /**

@@ -5,7 +5,7 @@ import {formatCount, linkTo} from "./format.js";
 /** @typedef {import("./types.js").Entry} Entry */
 
 export const MOST_ROWS = 200;
-const DRAW_EVERY_MS = 200;
+const DRAW_EVERY_MS = 250;
 const COLUMNS = {
   number: "No.", time: "Seconds", kind: "Kind", device: "Device", text: "Meaning", bytes: "Bytes",
 };

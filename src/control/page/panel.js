@@ -92,7 +92,7 @@ function bar(device, item) {
   const [fill, amount] = [html("span", {class: "fill"}), html("span", {class: "amount"})];
   const track = html("div", {class: "track", role: "meter", "aria-label": item.label,
     "aria-valuemin": min, "aria-valuemax": max}, fill);
-  const legend = marks.map(mark => {
+  const legend = [...marks].sort((a, b) => a.at - b.at).map(mark => {
     const tick = html("span", {class: `mark ${mark.tone}`});
     tick.style.left = place(mark.at);
     track.append(tick);

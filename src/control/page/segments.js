@@ -2,7 +2,7 @@
 import {svg} from "./dom.js";
 
 export const DIGIT_COUNT = 6;
-const PITCH = 30;
+const PITCH = 34;
 
 // Clockwise from the top, and then the middle.
 const SEGMENTS = {
@@ -13,7 +13,7 @@ const SEGMENTS = {
   e: "M2 21l2 2v12l-2 2-2-2V23z",
   f: "M2 3l2 2v12l-2 2-2-2V5z",
   g: "M3 20l2-2h12l2 2-2 2H5z",
-  ".": "M24 36h4v4h-4z",
+  ".": "M25.5 35h5v5h-5z",
 };
 
 /** @type {Record<string, string>} */

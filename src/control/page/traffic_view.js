@@ -7,7 +7,7 @@ import {formatCommand, messageOf, optionWords} from "./format.js";
 import {MOST_ROWS, journalTable} from "./journal_table.js";
 import {currentStatus} from "./live.js";
 
-const ENTRIES_PER_BATCH = "12";
+const ENTRIES_PER_BATCH = "32";
 const ENTRIES_BEFORE = 20;
 
 /** @param {URLSearchParams} query */

@@ -6,9 +6,9 @@ import {KEPT_MS, allSeries, toggleTrend} from "./trend_data.js";
 /** @typedef {import("./trend_data.js").Series} Series */
 /** @typedef {{width: number, nowMs: number, spanMs: number}} Frame */
 
-const LEFT = 64;
+const LEFT = 72;
 const RIGHT = 12;
-const LANE_MARGIN = 20;
+const LANE_MARGIN = 28;
 const GAP_MS = 3000;
 const MINUTE_MS = 60000;
 
@@ -24,7 +24,7 @@ function ticksOf(values) {
     const room = Math.max(1, Math.abs(high) / 100);
     [low, high] = [low - room, high + room];
   }
-  const rough = (high / 3 - low / 3), power = 10 ** Math.floor(Math.log10(rough));
+  const rough = high / 3 - low / 3, power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find(factor => factor * power >= rough) || 10);
   const first = Math.floor(low / step);
   return Array.from({length: Math.ceil(high / step) - first + 1}, (_, i) => (first + i) * step);
@@ -46,7 +46,8 @@ function lane(members, {width, nowMs, spanMs}, height) {
     (height - 6 - (value - low) / (high - low) * (height - 6 - LANE_MARGIN)).toFixed(1);
   const grid = ticks.flatMap(tick => [
     svg("line", {x1: LEFT, x2: width - RIGHT, y1: y(tick), y2: y(tick)}),
-    svg("text", {x: LEFT - 8, y: y(tick), dy: 4, "text-anchor": "end"}, formatBrief(tick)),
+    svg("text", {x: LEFT - 8, y: y(tick), dy: 4, "text-anchor": "end"},
+      String(Number(tick.toPrecision(12)))),
   ]);
   const traces = shown.map((samples, index) => svg("path", {
     class: `pen pen${members[index].pen}`,
@@ -55,15 +56,16 @@ function lane(members, {width, nowMs, spanMs}, height) {
   }));
   const names = members.map(each => each.name).join(", ");
   return svg("svg", {width, height, role: "img", "aria-label": `Trend of ${names}`}, ...grid,
-    svg("text", {x: LEFT, y: 13}, members[0].point.unit || names), ...traces);
+    svg("text", {x: LEFT, y: LANE_MARGIN - 6, class: "title"}, members[0].point.unit || names), ...traces);
 }
 
 /** @param {Frame} frame */
 function timeAxis({width, spanMs}) {
-  const labels = [0, 1, 2, 3, 4, 5].map(fifth => {
-    const seconds = spanMs / 5000 * (5 - fifth);
+  const parts = spanMs === 5 * MINUTE_MS ? 5 : 6;
+  const labels = Array.from({length: parts + 1}, (_, part) => {
+    const seconds = spanMs / 1000 / parts * (parts - part);
     const text = spanMs > MINUTE_MS ? `−${seconds / 60} min` : `−${seconds} s`;
-    return svg("text", {x: LEFT + fifth / 5 * (width - LEFT - RIGHT), y: 12,
+    return svg("text", {x: LEFT + part / parts * (width - LEFT - RIGHT), y: 12,
       "text-anchor": seconds ? "middle" : "end"}, seconds ? text : "now");
   });
   return svg("svg", {width, height: 20, "aria-hidden": "true"}, ...labels);
@@ -104,7 +106,7 @@ export function trendChart() {
       nothing.hidden = series.length > 0;
       if (!frame.width) return;
       plot.replaceChildren(...lanes.map(key => lane(
-        series.filter(each => laneOf(each) === key), frame, lanes.length > 1 ? 96 : 150)));
+        series.filter(each => laneOf(each) === key), frame, lanes.length > 1 ? 104 : 156)));
       if (lanes.length) plot.append(timeAxis(frame));
     },
   };

@@ -12,7 +12,8 @@ import {watch} from "./live.js";
  * @property {import("./types.js").Value} [latest]
  */
 
-export const MOST_SERIES = 8;
+const MOST_SERIES = 8;
+const MOST_LANES_UNASKED = 2;
 export const KEPT_MS = 30 * 60 * 1000;
 
 /** @type {Map<string, Series>} */
@@ -63,10 +64,12 @@ export function trendDevice(device) {
     if (!isChosen && !name.startsWith(`${device.name}.`)) series.delete(name);
   }
   const items = device.panel.flatMap(group => group.items).filter(item => item.kind === "digits");
-  for (const item of items.slice(0, MOST_SERIES / 2)) {
+  const lanes = new Set();
+  for (const item of items) {
     const name = `${device.name}.${item.point}`;
     const point = device.pointsByName.get(item.point);
-    if (point && !series.has(name) && series.size < MOST_SERIES) add(name, point, false);
+    if (!point || lanes.add(point.unit || name).size > MOST_LANES_UNASKED) return;
+    if (!series.has(name) && series.size < MOST_SERIES) add(name, point, false);
   }
 }
 
