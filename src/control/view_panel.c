@@ -2,14 +2,14 @@
 
 #include "control/views.h"
 
-// Returns how many members the family has.
-static int add_members(cJSON *view, const Shape *shape, const char *family)
+// Returns how many it added.
+static int add_members(cJSON *view, const Shape *shape, const PanelHint *hint)
 {
     cJSON *members = cJSON_AddArrayToObject(view, "members");
-    int count = 0;
-    for (size_t i = 0; i < shape->point_count && count < PANEL_MAX_MEMBERS; i++) {
+    int count = 0, most = hint->most_members ? hint->most_members : PANEL_MAX_MEMBERS;
+    for (size_t i = 0; i < shape->point_count && count < most; i++) {
         const Point *point = &shape->points[i];
-        long number = panel_member_number(family, point->name);
+        long number = panel_member_number(hint->point, point->name);
         if (number < 0 || point->spec->type != POINT_BOOL)
             continue;
         cJSON *member = cJSON_CreateObject();
@@ -50,7 +50,7 @@ static cJSON *view_item(const Shape *shape, const PanelHint *hint)
     json_add_text(view, "decimals_point", hint->decimals_point);
     if (hint->kind == PANEL_BAR)
         add_scale(view, hint, shape->panel + shape->panel_count);
-    if (!panel_shows_family(hint) || add_members(view, shape, hint->point) > 0)
+    if (!panel_shows_family(hint) || add_members(view, shape, hint) > 0)
         return view;
     cJSON_Delete(view);
     return NULL;

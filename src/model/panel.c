@@ -10,7 +10,7 @@ const char *const panel_kind_names[] = {"group", "digits", "bar",       "mark", 
                                         "field", "bits",   "terminals", NULL};
 const char *const panel_tone_names[] = {"plain", "green", "amber", "red", NULL};
 
-enum { MOST_MEMBER_DIGITS = 6 };
+enum { MOST_MEMBER_DIGITS = 6, MOST_DERIVED_MEMBERS = 64 };
 
 // The parts of a derived panel.
 typedef enum { ROLE_READING, ROLE_STATE, ROLE_LABEL, ROLE_SETTING, ROLE_BLOCK, ROLE_NONE } Role;
@@ -88,7 +88,8 @@ static void derive(Shape *shape, Role role, PanelKind kind, int most)
         if (is_shown(shape, name))
             continue;
         name = arena_printf(&shape->arena, "%s", name);
-        panel_add(shape, "", &(PanelHint){kind, name, name, TONE_GREEN}, 1);
+        PanelHint hint = {kind, name, name, TONE_GREEN, .most_members = MOST_DERIVED_MEMBERS};
+        panel_add(shape, "", &hint, 1);
         most--;
     }
 }

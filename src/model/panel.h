@@ -32,6 +32,7 @@ typedef struct {
     int decimals;               // the fewest that digits show; 0: as the point's step has it
     const char *decimals_point; // the point that holds the number of decimals, if one does
     double min, max, at;
+    int most_members; // of a family; 0: PANEL_MAX_MEMBERS
 } PanelHint;
 
 // For a model's `describe` hook. Copies the hints, with `prefix` before the names of their points.

@@ -41,15 +41,21 @@ export async function request(method, path, body, signal) {
   return (await send(method, path, body, signal)).json();
 }
 
+/** @type {import("./types.js").Device | undefined} */
+let lastDevice;
+
 /**
+ * A device's description, which can be large and never changes in a run.
  * @param {string} name
  * @param {AbortSignal} signal
  * @returns {Promise<import("./types.js").Device>}
  */
 export async function fetchDevice(name, signal) {
+  if (lastDevice && lastDevice.name === name) return lastDevice;
   /** @type {import("./types.js").Device} */
   const device = await request("GET", `/v1/devices/${encodeURIComponent(name)}`, undefined, signal);
-  return {...device, pointsByName: new Map(device.points.map(point => [point.name, point]))};
+  lastDevice = {...device, pointsByName: new Map(device.points.map(point => [point.name, point]))};
+  return lastDevice;
 }
 
 /** @param {Record<string, string>} filter */

@@ -38,6 +38,18 @@ function entryRow(entry, marked) {
     cell("bytes", bytes.replace(/..\B/g, "$& ")));
 }
 
+/**
+ * Folds all before the last gap into that gap, so that a busy line costs few rows.
+ * @param {Entry[]} entries
+ */
+function foldGaps(entries) {
+  const last = entries.map(entry => entry.kind).lastIndexOf("skipped");
+  if (last < 0) return entries;
+  const count = entries.slice(0, last + 1)
+    .reduce((sum, entry) => sum + (entry.number ? 1 : entry.count || 0), 0);
+  return [{...entries[last], count}, ...entries.slice(last + 1)];
+}
+
 export function journalTable() {
   const body = html("tbody");
   const nothing = html("p", {class: "empty", hidden: true}, "No entries yet.");
@@ -80,7 +92,7 @@ export function journalTable() {
     },
     /** @param {Entry[]} entries */
     append(entries) {
-      waiting = [...waiting, ...entries].slice(-MOST_ROWS);
+      waiting = foldGaps([...waiting, ...entries]).slice(-MOST_ROWS);
       timer = timer || setTimeout(drawWaiting, DRAW_EVERY_MS);
     },
   };

@@ -56,7 +56,8 @@ function lane(members, {width, nowMs, spanMs}, height) {
   }));
   const names = members.map(each => each.name).join(", ");
   return svg("svg", {width, height, role: "img", "aria-label": `Trend of ${names}`}, ...grid,
-    svg("text", {x: LEFT, y: LANE_MARGIN - 6, class: "title"}, members[0].point.unit || names), ...traces);
+    svg("text", {x: LEFT, y: LANE_MARGIN - 6, class: "title"}, members[0].point.unit || names),
+    ...traces);
 }
 
 /** @param {Frame} frame */
