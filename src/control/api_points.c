@@ -154,9 +154,15 @@ void api_get_points(Call *call)
 static void answer_with_values(Call *call, const Setting *settings, size_t count)
 {
     cJSON *answer = cJSON_CreateObject(), *points = cJSON_AddObjectToObject(answer, "points");
-    for (size_t i = 0; i < count; i++)
-        if (plan_point(call->api->sim->plan, settings[i].ref)->spec->type != POINT_ACTION)
-            add_point(call->api->sim, points, settings[i].ref);
+    Sim *sim = call->api->sim;
+    for (size_t i = 0; i < count; i++) {
+        const PointSpec *spec = plan_point(sim->plan, settings[i].ref)->spec;
+        if (spec->type != POINT_ACTION)
+            add_point(sim, points, settings[i].ref);
+        // Memory may hold the value from an earlier try that never reached the disk.
+        if (spec->type == POINT_ACTION || point_has(spec, POINT_STORED))
+            sim_queue_store(&sim->stations[settings[i].ref.device]);
+    }
     call_answer_when_stored(call, answer);
 }
 

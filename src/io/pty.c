@@ -89,19 +89,24 @@ static bool read_events(Endpoints *all)
 // Nothing that was meant for one client may reach the next. What the last one wrote still acts.
 static void see_client_out(Pty *pty)
 {
+    Port *port = &pty->port;
     Loop *loop = pty->outlet.all->loop;
     sim_set_time(loop->sim, loop_now_us(loop));
-    if (!pty->saw_reopen)
-        pass_input(pty);
-    port_vacate(&pty->port);
-    tty_discard_input(pty->slave_fd);
-    if (!pty->saw_reopen) {
-        ioctl(pty->slave_fd, TIOCNXCL);
-        clear_local(pty);
-    }
-    pty->port.is_vacant = !pty->saw_reopen;
     pty->saw_close = false;
+    if (pty->saw_reopen) {
+        port_cancel_replies(port, "the master closed the port");
+        tty_discard_input(pty->slave_fd);
+        port->is_changing_hands = true;
+        pass_input(pty);
+        port->is_changing_hands = false;
+        return;
+    }
     pass_input(pty);
+    port_vacate(port);
+    port->is_vacant = true;
+    tty_discard_input(pty->slave_fd);
+    ioctl(pty->slave_fd, TIOCNXCL);
+    clear_local(pty);
 }
 
 // Input is read between two looks at the events, so that it is known whose it is.
@@ -121,6 +126,8 @@ static void on_events(struct ev_loop *ev, ev_io *watcher, int events)
 static void send_bytes(Port *port, const uint8_t *bytes, size_t length)
 {
     Pty *pty = CONTAINER_OF(port, Pty, port);
+    if (port->is_changing_hands)
+        tty_discard_input(pty->slave_fd);
     outlet_write(&pty->outlet, pty->master.fd, bytes, length);
 }
 

@@ -6,6 +6,8 @@
 #include "model/names.h"
 
 enum { WEAR_SAMPLE = 20, WEAR_YEARS = 5 };
+// No master's timeout is within this of the time that the device really takes.
+enum { HARMLESS_LATENESS_US = 10 * MILLISECOND_US };
 
 // After these the master holds a reply that it can tell is bad.
 static const EffectSet spoiling_effects =
@@ -57,6 +59,13 @@ static void forget_replies(Endpoint *endpoint)
     endpoint->conduct.last.station = endpoint->conduct.last_of_own_kind.station = NULL;
 }
 
+// Bytes have reached the master that it was not waiting for, and it may take them for a reply.
+static void unsettle(Endpoint *endpoint)
+{
+    forget_replies(endpoint);
+    endpoint->conduct.is_excused = endpoint->conduct.is_unsettled = true;
+}
+
 void conduct_make_up_lateness(Port *port, Station *station)
 {
     EndpointConduct *conduct = &port->endpoint->conduct;
@@ -64,7 +73,7 @@ void conduct_make_up_lateness(Port *port, Station *station)
     if (station && station->owed)
         was_late |= delivery_make_up_lateness(station->owed);
     if (was_late)
-        forget_replies(port->endpoint);
+        unsettle(port->endpoint);
 }
 
 static void judge_device_gap(Port *port, const LastReply *last, int64_t start_us, const char *what,
@@ -105,13 +114,15 @@ static void judge_talk_over(Port *port, uint64_t number)
     EndpointConduct *conduct = &port->endpoint->conduct;
     const Delivery *awaited = conduct->awaited;
     Sim *sim = port_sim(port);
-    // Two requests in one read may have come far apart, while we were held up.
-    if (!awaited || sim->real_us >= conduct->awaited_until_us ||
-        (awaited->port == port && conduct->awaited_read == port->reads))
+    if (!awaited)
         return;
-    audit_report(sim, key_of(RULE_TALK_OVER, awaited->station, 0), number,
-                 "a request came %.1f ms before the reply of %s was due",
-                 in_ms(conduct->awaited_until_us - sim->real_us), awaited->station->device.name);
+    // Two requests in one read may have come far apart, while we were held up.
+    bool came_together = awaited->port == port && conduct->awaited_read == port->reads;
+    if (!conduct->is_excused && !came_together && sim->real_us < conduct->awaited_until_us)
+        audit_report(sim, key_of(RULE_TALK_OVER, awaited->station, 0), number,
+                     "a request came %.1f ms before the reply of %s was due",
+                     in_ms(conduct->awaited_until_us - sim->real_us),
+                     awaited->station->device.name);
     conduct->awaited = NULL;
     forget_replies(port->endpoint);
 }
@@ -193,6 +204,8 @@ void conduct_overheard(Port *port, const Frame *frame)
 {
     Line *line = port->endpoint->line;
     forget_replies(port->endpoint);
+    if (frame->kind == FRAME_BAD && frame->first_us <= port->excused_until_us)
+        return;
     if (frame->kind == FRAME_BAD) {
         audit_report(line->sim,
                      (FindingKey){RULE_BAD_FRAME, line->index, NOBODY,
@@ -304,6 +317,8 @@ void conduct_answering(const Exchange *exchange, Delivery *delivery)
         conduct_failed(exchange);
     conduct->awaited = delivery->faults ? NULL : delivery;
     conduct->awaited_read = port->reads;
+    conduct->is_excused = conduct->is_unsettled;
+    conduct->is_unsettled = false;
     // The time that the request spent waiting for us, or for the line, is not the device's delay.
     int64_t crossed_us = port_sim(port)->real_us;
     if (port->endpoint->plan->kind != ENDPOINT_SERIAL)
@@ -311,18 +326,28 @@ void conduct_answering(const Exchange *exchange, Delivery *delivery)
                      wire_time_us(&delivery->line->plan->settings, exchange->frame->raw_length);
     conduct->awaited_until_us =
         crossed_us + (delivery->ready_us - exchange->end_us) - port->lateness_us;
+    conduct->punctual_until_us =
+        conduct->awaited_until_us + HARMLESS_LATENESS_US +
+        wire_time_us(&delivery->line->plan->settings, delivery->pieces[0].end);
 }
 
 void conduct_replied(const Delivery *delivery, int64_t end_us)
 {
-    Endpoint *endpoint = delivery->port->endpoint;
-    EndpointConduct *conduct = &endpoint->conduct;
-    // Of a reply that the master has given up on, it cannot know the end.
-    if (conduct->awaited != delivery) {
-        forget_replies(endpoint);
+    Port *port = delivery->port;
+    EndpointConduct *conduct = &port->endpoint->conduct;
+    // A retry that the busy device ignored is answered by this reply, for all that the master
+    // knows.
+    if (port->conduct.failed == delivery->station && !(delivery->faults & spoiling_effects))
+        port->conduct.failed = NULL;
+    bool was_awaited = conduct->awaited == delivery;
+    if (was_awaited)
+        conduct->awaited = NULL;
+    if (!was_awaited || port_sim(port)->real_us > conduct->punctual_until_us) {
+        unsettle(port->endpoint);
         return;
     }
-    conduct->awaited = NULL;
+    if (conduct->is_excused)
+        return;
     conduct->last = (LastReply){delivery->station, end_us};
     if (duties_of(delivery->station)->gap_binds_own_kind)
         conduct->last_of_own_kind = conduct->last;
@@ -336,7 +361,5 @@ void conduct_cancelled(const Delivery *delivery)
 
 void conduct_babbled(Port *port)
 {
-    // The master may take the babble for its reply, and move on.
-    port->endpoint->conduct.awaited = NULL;
-    forget_replies(port->endpoint);
+    unsettle(port->endpoint);
 }

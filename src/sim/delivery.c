@@ -162,6 +162,8 @@ static void set_off(Delivery *delivery, int64_t not_before_us)
 void delivery_start(Delivery *delivery)
 {
     delivery->timer.fire = on_due;
+    // Of the replies that wait for the line, the oldest goes first.
+    delivery->timer.rank = (int32_t)(delivery->request % INT32_MAX);
     delivery->next_piece = 0;
     if (delivery->station)
         delivery->station->owed = delivery;

@@ -79,6 +79,8 @@ bool exchange_begin(Exchange *exchange)
     Sim *sim = line->sim;
     Station *station = exchange->station;
     clock_settle(sim);
+    if (port->is_changing_hands)
+        port_cancel_replies(port, "the master closed the port");
     conduct_make_up_lateness(port, station);
     exchange->subject.line = (uint16_t)line->index;
     exchange->subject.device = station ? station->index : NOBODY;
@@ -89,6 +91,7 @@ bool exchange_begin(Exchange *exchange)
         port_record(port, ENTRY_REQUEST, exchange->frame->raw, exchange->frame->raw_length);
     exchange->entry->subject = exchange->subject;
     port->endpoint->requests++;
+    port->last_request_us = sim->real_us;
     if (station) {
         station->requests++;
         station->last_request_us = sim->real_us;
@@ -117,7 +120,8 @@ static const char *obstacle_at(Exchange *exchange, Station *station)
     const char *deafness = station_deafness(station);
     if (deafness)
         return deafness;
-    if (station->owed)
+    // A gateway would have held a broadcast back until the device was free.
+    if (station->owed && (exchange->station || !port_is_gateway(exchange->port)))
         return "the device is still busy with its last reply";
     exchange->passage = station_passage(station);
     return exchange->passage.request_lost;

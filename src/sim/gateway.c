@@ -31,7 +31,7 @@ static void join_queue(Port *port, Station *station)
 static Port *leave_queue(Line *line, const Port *port, const Station *station)
 {
     Port *before = NULL, *found = line->first_waiting;
-    for (; found && found != port && found->gateway.awaited != station;
+    for (; found && found != port && (!station || found->gateway.awaited != station);
          found = found->gateway.next_waiting)
         before = found;
     if (!found)
@@ -147,16 +147,13 @@ void gateway_receive(Port *port, const uint8_t *bytes, size_t length)
         serve_input(port);
 }
 
-void gateway_abandon(Port *port, const char *reason)
+void gateway_abandon(Port *port)
 {
     Station *awaited = port->gateway.awaited;
     port->gateway.length = 0;
+    port->gateway.awaited = NULL;
     if (awaited) {
         leave_queue(awaited->line, port, NULL);
         end_turn(port, awaited);
     }
-    port->gateway.awaited = NULL;
-    delivery_cancel(&port->gateway.delivery, reason);
-    if (port->owner->progress)
-        port->owner->progress(port);
 }

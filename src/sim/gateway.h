@@ -6,7 +6,8 @@
 
 void gateway_open(Port *port);
 void gateway_receive(Port *port, const uint8_t *bytes, size_t length);
-void gateway_abandon(Port *port, const char *reason);
+// Forgets the requests that have not had their turn.
+void gateway_abandon(Port *port);
 
 // The port's last request is done with, so its next may go.
 void gateway_resume(Port *port);

@@ -10,6 +10,7 @@
 
 // An adapter's echo is back within its latency. What comes after this is a master's.
 enum { ECHO_PATIENCE_US = 100 * MILLISECOND_US };
+enum { QUICKEST_RETRY_US = 50 * MILLISECOND_US };
 
 Entry *port_record(Port *port, EntryKind kind, const uint8_t *bytes, size_t length)
 {
@@ -47,9 +48,22 @@ void port_overhear(Port *port, const Frame *frame)
     }
 }
 
+// The reply to a single write is the request again, and so is a retry. Another slave on a PTY or a
+// socket is a program, and answers sooner than a master gives up.
+static bool is_retry(const Port *port, const Frame *frame)
+{
+    uint8_t function = frame->body_length > 1 ? frame->body[1] : 0;
+    bool is_ambiguous =
+        function == MODBUS_FC_WRITE_SINGLE_COIL || function == MODBUS_FC_WRITE_SINGLE_REGISTER ||
+        function == MODBUS_FC_MASK_WRITE_REGISTER || function == MODBUS_FC_DIAGNOSTICS;
+    return is_ambiguous && port->endpoint->plan->kind != ENDPOINT_SERIAL &&
+           !port->endpoint->line->has_answered[frame->body[0]] &&
+           frame->first_us - port->last_request_us >= QUICKEST_RETRY_US;
+}
+
 static void on_frame(void *listener, const Frame *frame)
 {
-    if (frame->kind == FRAME_REQUEST)
+    if (frame->kind == FRAME_REQUEST || (frame->kind == FRAME_FOREIGN && is_retry(listener, frame)))
         exchange_modbus(listener, frame);
     else
         port_overhear(listener, frame);
@@ -129,6 +143,8 @@ void port_open(Port *port, Endpoint *endpoint, const PortOwner *owner)
     port->owner = owner;
     port->endpoint = endpoint;
     port->client = ++endpoint->last_client;
+    // A real line may be in the middle of a frame when we start to listen.
+    port->excused_until_us = port->is_uart ? endpoint->line->sim->real_us + RTU_JOIN_US : -1;
     port->next = endpoint->ports;
     if (port->next)
         port->next->previous = port;
@@ -144,21 +160,16 @@ void port_open(Port *port, Endpoint *endpoint, const PortOwner *owner)
     start_framer(port);
 }
 
-void port_abandon(Port *port, const char *reason)
+void port_cancel_replies(Port *port, const char *reason)
 {
-    Line *line = port->endpoint->line;
-    port->conduct.failed = NULL;
+    const Line *line = port->endpoint->line;
     if (port_is_gateway(port)) {
-        gateway_abandon(port, reason);
-    } else {
-        for (size_t i = 0; i < line->station_count; i++)
-            if (line->stations[i].owed && line->stations[i].owed->port == port)
-                delivery_cancel(line->stations[i].owed, reason);
-        rkc_link_end(port);
-        stop_awaiting_echo(port);
-        start_framer(port);
+        delivery_cancel(&port->gateway.delivery, reason);
+        return;
     }
-    timers_cancel(&line->sim->real_timers, &port->timer);
+    for (size_t i = 0; i < line->station_count; i++)
+        if (line->stations[i].owed && line->stations[i].owed->port == port)
+            delivery_cancel(line->stations[i].owed, reason);
 }
 
 void port_vacate(Port *port)
@@ -169,14 +180,20 @@ void port_vacate(Port *port)
         ascii_finish(&port->wire.ascii);
     else if (port->wrapping == WRAPPING_RKC)
         rkc_finish(&port->wire.rkc);
-    // A master may close and reopen its port in order to retry.
-    PortConduct conduct = port->conduct;
-    port_abandon(port, "the master closed the port");
-    port->conduct = conduct;
+    else
+        gateway_abandon(port);
+    port_cancel_replies(port, "the master closed the port");
+    timers_cancel(&port_sim(port)->real_timers, &port->timer);
+    if (port_is_gateway(port))
+        return;
+    rkc_link_end(port);
+    stop_awaiting_echo(port);
+    start_framer(port);
 }
 
 void port_close(Port *port)
 {
+    port->excused_until_us = NEVER_US;
     port_vacate(port);
     *(port->previous ? &port->previous->next : &port->endpoint->ports) = port->next;
     if (port->next)

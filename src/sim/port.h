@@ -42,6 +42,11 @@ struct Port {
     int client_baud; // the speed that the master has set, or 0 if that cannot be seen
     int64_t lateness_us; // how much sooner the bytes being passed in may have come
 
+    // The input may be from two clients, one after the other: only its last request is answered.
+    bool is_changing_hands;
+
+    int64_t excused_until_us; // a bad frame that began by then may be one that we cut
+    int64_t last_request_us;
     uint64_t reads; // counts the calls of port_receive
     PortConduct conduct;
     Timer timer;
@@ -80,6 +85,7 @@ size_t port_room(const Port *port);
 bool port_is_idle(const Port *port);
 // The master has gone, though the port stays: settles what it sent, and cancels its replies.
 void port_vacate(Port *port);
+void port_cancel_replies(Port *port, const char *reason);
 
 // For the simulator's own use.
 
@@ -93,8 +99,6 @@ static inline bool port_is_gateway(const Port *port)
     return port->wrapping == WRAPPING_MBAP;
 }
 
-// Forgets what is half received, and cancels what is owed.
-void port_abandon(Port *port, const char *reason);
 void port_send(Port *port, const uint8_t *bytes, size_t length);
 void port_babble(Port *port, const uint8_t *bytes, size_t length);
 void port_hang_up(Port *port, bool with_reset);

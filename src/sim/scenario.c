@@ -35,9 +35,8 @@ void scenario_free(Scenario *scenario)
     free(scenario);
 }
 
-static void move_ramp(Timer *timer)
+static bool move_ramp(StepRun *run, Why *why)
 {
-    StepRun *run = CONTAINER_OF(timer, StepRun, ramp);
     Sim *sim = run->sim;
     Setting setting = run->step->settings[0];
     const PointSpec *spec = plan_point(sim->plan, setting.ref)->spec;
@@ -46,14 +45,22 @@ static void move_ramp(Timer *timer)
         double part = (double)(now_us - run->start_us) / (double)run->step->duration_us;
         setting.value = value_from_number(
             spec, run->from + (value_to_number(spec, setting.value) - run->from) * part);
-        timers_set(&sim->clock.timers, timer,
-                   now_us + RAMP_PERIOD_US < end_us ? now_us + RAMP_PERIOD_US : end_us);
     }
+    if (!points_set(sim, &setting, 1, ORIGIN_SOURCE, why))
+        return false;
+    if (now_us < end_us)
+        timers_set(&sim->clock.timers, &run->ramp,
+                   now_us + RAMP_PERIOD_US < end_us ? now_us + RAMP_PERIOD_US : end_us);
+    return true;
+}
+
+static void on_ramp(Timer *timer)
+{
+    StepRun *run = CONTAINER_OF(timer, StepRun, ramp);
     Why why;
-    if (points_set(sim, &setting, 1, ORIGIN_SOURCE, &why))
-        return;
-    timers_cancel(&sim->clock.timers, timer);
-    verdict_add(&sim->verdict, (Check){CHECK_STEP, CHECK_FAILED, run->step->name, why.text});
+    if (!move_ramp(run, &why))
+        verdict_add(&run->sim->verdict,
+                    (Check){CHECK_STEP, CHECK_FAILED, run->step->name, why.text});
 }
 
 // A later step on a point takes over from a ramp on it.
@@ -68,14 +75,13 @@ static void end_ramps(ScenarioRun *run, const Step *step)
     }
 }
 
-static bool start_ramp(StepRun *run)
+static bool start_ramp(StepRun *run, Why *why)
 {
     Sim *sim = run->sim;
     PointRef ref = run->step->settings[0].ref;
     run->from = value_to_number(plan_point(sim->plan, ref)->spec, points_value(sim, ref));
     run->start_us = sim_now_us(sim);
-    move_ramp(&run->ramp);
-    return true;
+    return move_ramp(run, why);
 }
 
 static bool expect_point(const Sim *sim, const Condition *condition, Why *why)
@@ -96,7 +102,7 @@ static bool act(ScenarioRun *run, StepRun *own, Why *why)
     case ACTION_SET:
         return points_set(sim, step->settings, step->setting_count, ORIGIN_USER, why);
     case ACTION_RAMP:
-        return start_ramp(own);
+        return start_ramp(own, why);
     case ACTION_ADD_FAULT: {
         const FaultRule *rule = faults_add(sim, &step->fault, why);
         own->fault_id = rule ? rule->id : 0;
@@ -182,7 +188,7 @@ void scenario_start(Sim *sim)
     run->watch.met = on_point_met;
     for (size_t i = 0; i < scenario->step_count; i++)
         run->steps[i] =
-            (StepRun){sim, &scenario->steps[i], {move_ramp, .rank = RANK_SCENARIO + (int32_t)i}};
+            (StepRun){sim, &scenario->steps[i], {on_ramp, .rank = RANK_SCENARIO + (int32_t)i}};
     sim->scenario = run;
     await_cue(run, 0);
 }

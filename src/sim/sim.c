@@ -122,8 +122,10 @@ void sim_reset(Sim *sim)
     audit_review(sim, true);
     for (size_t i = 0; i < sim->endpoint_count; i++) {
         sim->endpoints[i].conduct = (EndpointConduct){0};
-        for (Port *port = sim->endpoints[i].ports; port; port = port->next)
-            port_abandon(port, "the simulator was reset");
+        for (Port *port = sim->endpoints[i].ports; port; port = port->next) {
+            port_cancel_replies(port, "the simulator was reset");
+            port->conduct = (PortConduct){0};
+        }
     }
     for (size_t i = 0; i < sim->plan->device_count; i++)
         if (sim->stations[i].owed)

@@ -90,6 +90,12 @@ ExpectResult expectation_try(const Sim *sim, const Expectation *expectation)
     ExpectResult result = {0};
     uint64_t from =
         expectation->since == NOBODY ? sim->reset_number : (uint64_t)expectation->since + 1;
+    if (from > journal->next) {
+        why_fail(&result.message,
+                 "there is no #%" PRId64 " to count from; the journal ends at #%" PRIu64,
+                 expectation->since, journal->next - 1);
+        return result;
+    }
     if (from < journal->first) {
         why_fail(&result.message,
                  "the journal no longer reaches back to #%" PRIu64 ", only to #%" PRIu64

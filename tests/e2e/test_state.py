@@ -101,7 +101,8 @@ def test_a_save_that_cannot_be_written_is_not_acknowledged(start):
         # A limit on file size stands in for a full disk.
         resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (10, resource.RLIM_INFINITY))
         wire.expect(SV_200, rtu("01 86 04"))
-        assert "state/rd.json" in daemon("set", "rd.sv2=1", status=3).stderr
+        for _ in range(2):
+            assert "state/rd.json" in daemon("set", "rd.sv2=1", status=3).stderr
         assert json.loads(Path("state/rd.json").read_text())["points"]["sv1"] == 10
         resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
         wire.expect(SV_200, SV_200)

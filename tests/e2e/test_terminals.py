@@ -9,6 +9,7 @@ import subprocess
 import sys
 import termios
 import tty
+from pathlib import Path
 
 import pytest
 import serial
@@ -74,15 +75,20 @@ def test_a_close_cancels_the_reply_but_the_last_write_acts(start):
     assert daemon.get("slow.holding.0") == "9"
 
 
-def test_a_client_that_reopens_while_the_daemon_is_held_up_is_answered(start):
-    daemon = start(line(DEVICE))
+@pytest.mark.parametrize("timing", ["fast", "realistic"])
+@pytest.mark.parametrize("last_words", [b"", R])
+def test_a_client_that_reopens_while_the_daemon_is_held_up_is_answered(start, timing, last_words):
+    daemon = start(line(DEVICE), "--timing", timing)
     first = Wire(daemon.pty)
     first.expect(R, REPLY)
     daemon.process.send_signal(signal.SIGSTOP)
+    eventually(lambda: "(mbsim) T" in Path(f"/proc/{daemon.process.pid}/stat").read_text())
+    first.send(last_words)
     first.close()
     with Wire(daemon.pty) as wire:
         wire.send(OTHER)
         daemon.process.send_signal(signal.SIGCONT)
+        eventually(lambda: daemon.journal("reply")[-1]["register"] == 1)
         assert wire.read(len(OTHER_REPLY)) == OTHER_REPLY
 
 

@@ -82,6 +82,64 @@ START_TEST(our_own_lateness_is_never_held_against_the_master)
     assert_verdict(false, "", "");
 }
 
+// The master gave up at 200 ms, paused for 35 and asked again. We read its first request at 205.
+START_TEST(no_gap_is_judged_after_a_reply_that_we_made_late)
+{
+    rig_start_timed("", GASES);
+    rig_wait("205ms");
+    rig_use_port(0)->lateness_us = 205000;
+    rig_send(hex_with_crc("01 03 0000 0001"));
+    rig_use_port(0)->lateness_us = 0;
+    rig_wait("30ms");
+    ask_and_wait("01 03 0000 0001");
+    assert_verdict(false, "", "");
+}
+
+START_TEST(a_late_reply_taken_for_the_next_devices_excuses_the_retry)
+{
+    rig_start_timed("", SLOW ", {'model': 'generic', 'address': 2}");
+    rig_fault("{'effect': 'delay=280ms', 'address': 2}");
+    rig_send(hex_with_crc("02 03 0000 0001"));
+    rig_wait("200ms");
+    ask_and_wait("01 03 0000 0001");
+    rig_wait("10ms");
+    rig_send(hex_with_crc("01 03 0000 0001"));
+    assert_verdict(false, "", "");
+}
+
+START_TEST(a_retry_that_a_late_reply_answers_is_enough)
+{
+    rig_start_timed("", GASES);
+    rig_fault("{'effect': 'delay=300ms', 'times': 1}");
+    rig_send(hex_with_crc("01 03 0000 0001"));
+    rig_wait("200ms");
+    ask_and_wait("01 03 0000 0001");
+    rig_read(2, 0);
+    assert_verdict(false, "", "");
+}
+
+START_TEST(a_frame_that_we_cut_is_not_the_masters_fault)
+{
+    rig_start_line("'framing': 'ascii'", SLOW);
+    rig_exchange_text(":01030000");
+    if (_i) {
+        sim_reset(rig_sim());
+        ck_assert_str_eq(rig_exchange_text("0001FB\r\n"), ":0103020000FA\r\n");
+    } else {
+        port_close(rig_use_port(0));
+    }
+    assert_verdict(false, "", "");
+}
+
+START_TEST(a_repeated_write_to_an_absent_address_is_not_its_reply)
+{
+    rig_start(SLOW);
+    for (int attempt = 0; attempt < 4; attempt++)
+        assert_ask("09 06 0000 0001", "");
+    ck_assert_uint_eq(rig_sim()->audit.findings[0].count, 4);
+    assert_contains(rig_finding("absent-address"), "address 9");
+}
+
 START_TEST(a_frame_that_we_were_late_in_reading_is_not_bad)
 {
     static const uint8_t request[] = {1, 3, 0, 0, 0, 1, 0x84, 0x0A};
@@ -262,6 +320,11 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, talk_over, 0, 2);
     tcase_add_loop_test(tests, talking_over_a_faulted_reply_is_not_the_masters_fault, 0, 4);
     tcase_add_loop_test(tests, our_own_lateness_is_never_held_against_the_master, 0, 3);
+    tcase_add_test(tests, no_gap_is_judged_after_a_reply_that_we_made_late);
+    tcase_add_test(tests, a_late_reply_taken_for_the_next_devices_excuses_the_retry);
+    tcase_add_test(tests, a_retry_that_a_late_reply_answers_is_enough);
+    tcase_add_loop_test(tests, a_frame_that_we_cut_is_not_the_masters_fault, 0, 2);
+    tcase_add_test(tests, a_repeated_write_to_an_absent_address_is_not_its_reply);
     tcase_add_test(tests, a_frame_that_we_were_late_in_reading_is_not_bad);
     tcase_add_loop_test(tests, device_gap_of_the_rm_6000, 0, 2);
     tcase_add_test(tests, the_rm_6000s_gap_binds_no_other_model);

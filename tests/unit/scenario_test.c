@@ -193,6 +193,7 @@ START_TEST(expect_counts_unanswered_requests_from_the_last_reset)
     ck_assert(!result.passed && result.count == 1);
     ck_assert(expect_requests(0, 9).passed);
     ck_assert(!expect_requests(1, 9).passed);
+    assert_contains(expect_requests(99999, 9).message.text, "there is no #99999");
 }
 
 START_TEST(expect_fails_once_the_journal_no_longer_reaches_back)

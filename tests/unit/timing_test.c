@@ -176,6 +176,36 @@ START_TEST(clients_take_turns_at_a_device)
     assert_point("quick.holding.0", "6");
 }
 
+START_TEST(clients_of_different_devices_share_the_line_evenly)
+{
+    int replies[3] = {0};
+    rig_start_timed(TCP, "{'model': 'generic', 'address': 1, 'count': 3}");
+    rig_add_port(0);
+    rig_add_port(0);
+    for (int step = 0; step < 3 * 3000; step++) {
+        char request[] = "0001 0000 0006 0N 03 0000 0001";
+        *strchr(request, 'N') = (char)('1' + step % 3);
+        rig_use_port(step % 3);
+        if (step < 3 || *rig_heard()) {
+            replies[step % 3]++;
+            rig_send(request);
+        }
+        rig_wait("0.3ms");
+    }
+    for (int i = 0; i < 3; i++)
+        ck_assert_int_le(replies[i] - replies[(i + 1) % 3], 2);
+    ck_assert_int_gt(replies[0], 50);
+}
+
+START_TEST(a_gateways_broadcast_reaches_a_device_that_is_busy)
+{
+    rig_start_timed(TCP, QUICK "," SLOW);
+    rig_send("0001 0000 0006 01 03 0000 0001");
+    rig_use_port(rig_add_port(0));
+    assert_exchange("0002 0000 0006 00 06 0000 0007", "");
+    assert_point("quick.holding.0", "7");
+}
+
 START_TEST(a_client_that_leaves_the_queue_holds_nobody_up)
 {
     rig_start_timed(TCP, QUICK);
@@ -228,6 +258,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_timeout_of_never_gives_silence_and_goes_on);
     tcase_add_test(tests, a_device_slower_than_the_gateway_acts_but_gets_0b);
     tcase_add_test(tests, clients_take_turns_at_a_device);
+    tcase_add_test(tests, clients_of_different_devices_share_the_line_evenly);
+    tcase_add_test(tests, a_gateways_broadcast_reaches_a_device_that_is_busy);
     tcase_add_test(tests, a_client_that_leaves_the_queue_holds_nobody_up);
     tcase_add_test(tests, a_wrong_protocol_costs_one_frame_and_a_wrong_length_the_connection);
     tcase_add_test(tests, a_short_datagram_does_not_run_into_the_next);
