@@ -71,13 +71,13 @@ target_compile_options(mbsim-preload PRIVATE -fno-sanitize=all)
 target_link_options(mbsim-preload PRIVATE -fno-sanitize=all)
 add_dependencies(mbsim mbsim-preload)
 
-include(cmake/Page.cmake OPTIONAL)
+include(cmake/Page.cmake)
 include(cmake/Install.cmake)
 
 if(MBSIM_BENCH)
   add_subdirectory(bench)
 endif()
-if(MBSIM_FUZZ)
+if(MBSIM_FUZZ OR MBSIM_TESTS)
   add_subdirectory(tests/fuzz)
 endif()
 

@@ -1,5 +1,6 @@
 #include "cli/daemon.h"
 
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -91,10 +92,11 @@ static int claim_socket(Daemon *daemon, const Arguments *arguments, int *fd)
         name = control ? NULL : "default";
     }
     Why why;
+    if (name && !place_check_instance(name, &why))
+        return fail(STATUS_BAD_USAGE, "%s", why.text);
     daemon->folder = place_make_instance(name, &why);
     if (!daemon->folder)
-        return fail(strncmp(why.text, "--", 2) == 0 ? STATUS_BAD_USAGE : STATUS_UNREACHABLE, "%s",
-                    why.text);
+        return fail(STATUS_UNREACHABLE, "%s", why.text);
     char *path = control ? absolute_path(control) : text_printf("%s/control", daemon->folder);
     *fd = socket_listen_unix(path, &why);
     if (*fd < 0) {
@@ -102,6 +104,7 @@ static int claim_socket(Daemon *daemon, const Arguments *arguments, int *fd)
         return fail(STATUS_UNREACHABLE, "%s", why.text);
     }
     daemon->control = path;
+    daemon->claim_fd = fcntl(*fd, F_DUPFD_CLOEXEC, 0);
     return STATUS_FINE;
 }
 
@@ -236,8 +239,10 @@ void daemon_close(Daemon *daemon)
     daemon_wind_down(daemon);
     log_stop_spooling();
     state_store_close(daemon->api.state);
-    if (daemon->control)
+    if (daemon->control) {
         unlink(daemon->control);
+        close(daemon->claim_fd);
+    }
     if (daemon->folder)
         rmdir(daemon->folder);
     loop_close(&daemon->loop);

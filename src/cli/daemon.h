@@ -13,6 +13,7 @@ typedef struct {
     Inputs inputs;
     char *folder;  // private: the default links, and the default socket
     char *control; // set once the socket is ours
+    int claim_fd;  // keeps the socket alive until it is removed, so that no successor takes it over
     Loop loop;
     Api api;
     Server *server;

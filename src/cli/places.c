@@ -91,7 +91,7 @@ static bool is_safe(const char *instances, Why *why)
                     instances);
 }
 
-static bool check_name(const char *name, Why *why)
+bool place_check_instance(const char *name, Why *why)
 {
     static const char allowed[] =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.";
@@ -101,8 +101,6 @@ static bool check_name(const char *name, Why *why)
 
 char *place_make_instance(const char *name, Why *why)
 {
-    if (name && !check_name(name, why))
-        return NULL;
     char *instances = own_instances(),
          *folder = text_printf("%s/%s", instances, name ? name : "run-XXXXXX");
     mkdir(instances, 0700);
@@ -138,7 +136,7 @@ char *place_of_control(const Arguments *arguments, Why *why)
     if (control)
         return memory_copy_text(control);
     name = name ? name : "default";
-    if (!check_name(name, why))
+    if (!place_check_instance(name, why))
         return NULL;
     char *instances = own_instances(), *own = text_printf("%s/%s/control", instances, name);
     char *system = text_printf(SYSTEM_INSTANCES "/%s/control", name);

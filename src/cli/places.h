@@ -13,6 +13,8 @@ char *place_of_preload(void);
 // The user's file, or else the shipped one of that name in `folder`.
 char *place_of_input(const char *path, const char *folder);
 
+// Whether the name can be an instance's.
+bool place_check_instance(const char *name, Why *why);
 // Makes the folder of a named instance; or, with no name, a fresh private one. NULL, and `why`.
 char *place_make_instance(const char *name, Why *why);
 

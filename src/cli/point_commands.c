@@ -19,8 +19,17 @@ static int show_values(const Arguments *arguments, const cJSON *answer, FILE *ou
 {
     const cJSON *points = json_member(answer, "points"), *point;
     bool is_bare = arguments->word_count == 1 && json_member(points, arguments->words[0]);
-    cJSON_ArrayForEach(point, points) fprintf(out, "%s%s%s\n", is_bare ? "" : point->string,
-                                              is_bare ? "" : "=", answer_text(point));
+    bool are_all_named = (size_t)cJSON_GetArraySize(points) == arguments->word_count;
+    for (size_t i = 0; i < arguments->word_count; i++)
+        are_all_named = are_all_named && json_member(points, arguments->words[i]);
+    size_t shown = 0;
+    cJSON_ArrayForEach(point, points)
+    {
+        // The answer has raw registers first, and a script expects the order that it asked in.
+        const cJSON *next = are_all_named ? json_member(points, arguments->words[shown++]) : point;
+        fprintf(out, "%s%s%s\n", is_bare ? "" : next->string, is_bare ? "" : "=",
+                answer_text(next));
+    }
     return STATUS_FINE;
 }
 

@@ -1,21 +1,13 @@
 #include <errno.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "cli/banner.h"
-#include "cli/junit.h"
 #include "cli/places.h"
-#include "cli/show.h"
-#include "cli/supervisor.h"
-#include "control/views.h"
+#include "cli/reports.h"
 #include "io/files.h"
-#include "io/log.h"
 #include "io/notify.h"
-
-enum { MOST_LINES_IN_SUMMARY = 20 };
 
 static const Option run_options[] = {
     {"outage", "POINT=VALUE|unplug",
@@ -82,33 +74,16 @@ static int start_command(Daemon *daemon, Supervisor *supervisor, char **given)
     int error = supervisor_spawn(supervisor, words);
     if (!error)
         return STATUS_FINE;
-    return fail(error == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_EXECUTE, "cannot run %s: %s",
-                words[0], strerror(error));
+    bool is_ours = error == EMFILE || error == ENFILE || error == EAGAIN;
+    return fail(is_ours           ? STATUS_OWN_FAILURE
+                : error == ENOENT ? STATUS_NOT_FOUND
+                                  : STATUS_CANNOT_EXECUTE,
+                "cannot run %s: %s", words[0], strerror(error));
 }
 
-static void remove_if_regular(const char *path)
-{
-    struct stat status;
-    if (path && lstat(path, &status) == 0 && S_ISREG(status.st_mode))
-        unlink(path);
-}
-
-// The report is written now too, so that a bad path fails at once and an old one never stands.
 static int announce(const Daemon *daemon, const Arguments *arguments)
 {
-    const char *ready_file = argument(arguments, "ready-file"),
-               *report = argument(arguments, "junit");
-    struct stat status;
-    Junit unfinished = {0};
-    Why why;
-    if (report &&
-        (stat(report, &status) != 0 || S_ISREG(status.st_mode) || S_ISDIR(status.st_mode))) {
-        junit_add(&unfinished, "run", "the run ends", CHECK_FAILED,
-                  "mbsim was killed, or is still running");
-        if (!junit_write(&unfinished, report, &why))
-            return fail(STATUS_BAD_USAGE, "--junit: %s", why.text);
-    }
-    remove_if_regular(argument(arguments, "report"));
+    const char *ready_file = argument(arguments, "ready-file");
     banner_print(daemon, arguments, arguments->after_dashes ? stderr : stdout);
     char *text = variables_text(&daemon->variables);
     int error = ready_file ? file_replace(ready_file, text, daemon->web ? 0600 : 0666, false) : 0;
@@ -116,82 +91,6 @@ static int announce(const Daemon *daemon, const Arguments *arguments)
     return error ? fail(STATUS_BAD_USAGE, "--ready-file: cannot write %s: %s", ready_file,
                         strerror(error))
                  : STATUS_FINE;
-}
-
-static void summarise(const Sim *sim, cJSON *audit)
-{
-    cJSON *findings = cJSON_GetObjectItem(audit, "findings");
-    int lines = cJSON_GetArraySize(findings);
-    while (cJSON_GetArraySize(findings) > MOST_LINES_IN_SUMMARY)
-        cJSON_DeleteItemFromArray(findings, MOST_LINES_IN_SUMMARY);
-    show_findings(audit, false, stderr);
-    for (const Check *check = sim->verdict.checks;
-         check && check < sim->verdict.checks + sim->verdict.count; check++)
-        if (check->result == CHECK_FAILED && ++lines <= MOST_LINES_IN_SUMMARY)
-            fprintf(stderr, "%s  failed  %s\n", check->name, check->message);
-    if (lines > MOST_LINES_IN_SUMMARY)
-        fprintf(stderr, "and %d more; --junit FILE writes them all\n",
-                lines - MOST_LINES_IN_SUMMARY);
-    char unchecked[256] = "";
-    uint64_t requests = 0;
-    for (size_t i = 0; i < sim->endpoint_count; i++)
-        requests += sim->endpoints[i].requests;
-    for (const cJSON *rule = json_member(audit, "not_checked")->child; rule; rule = rule->next)
-        text_append(unchecked, sizeof unchecked, "%s%s", *unchecked ? ", " : "", rule->string);
-    if (*unchecked && requests)
-        fprintf(stderr, "mbsim: not checked: %s\n", unchecked);
-    fprintf(stderr, "mbsim: %" PRIu64 " request%s; ", requests, requests == 1 ? "" : "s");
-    show_verdict(json_member(audit, "verdict"), stderr);
-}
-
-static bool write_report(const Daemon *daemon, const Supervisor *supervisor, const cJSON *audit,
-                         const char *path)
-{
-    cJSON *report = cJSON_Duplicate(audit, true);
-    json_add_integer(report, "real_us", daemon->api.sim->real_us);
-    if (daemon->api.has_command) {
-        cJSON *command = cJSON_AddObjectToObject(report, "command");
-        json_add_integer(command, "status", supervisor->child_status);
-        cJSON_AddBoolToObject(command, "stopped", supervisor->is_ending_child);
-    }
-    Buffer text = {0};
-    buffer_put_json(&text, report);
-    buffer_put(&text, "\n", 1);
-    int error = file_replace(path, text.bytes, 0666, false);
-    buffer_free(&text);
-    return !error || fail(false, "--report: cannot write %s: %s", path, strerror(error));
-}
-
-// Returns the exit status that the verdict and the files call for.
-static int conclude(Daemon *daemon, const Supervisor *supervisor, const Arguments *arguments)
-{
-    Sim *sim = daemon->api.sim;
-    int command_status = supervisor->child_status;
-    sim_set_time(sim, loop_now_us(&daemon->loop));
-    bool is_written = daemon_wind_down(daemon), can_speak = log_stop_spooling();
-    scenario_conclude(sim);
-    cJSON *audit = view_audit(sim);
-    Junit junit = {0};
-    Why why;
-    if (argument(arguments, "junit")) {
-        junit_add_audit(&junit, audit);
-        why_fail(&why, "exit status %d", command_status);
-        if (arguments->after_dashes)
-            junit_add(&junit, "run", "the command succeeds",
-                      command_status ? CHECK_FAILED : CHECK_PASSED, why.text);
-        if (!junit_write(&junit, argument(arguments, "junit"), &why))
-            is_written = fail(false, "--junit: %s", why.text);
-    }
-    if (argument(arguments, "report"))
-        is_written &= write_report(daemon, supervisor, audit, argument(arguments, "report"));
-    if (argument(arguments, "json") && !arguments->after_dashes)
-        print_json(audit);
-    if (can_speak && (!argument(arguments, "quiet") || verdict_has_failed(sim)))
-        summarise(sim, audit);
-    cJSON_Delete(audit);
-    return !is_written               ? STATUS_UNREACHABLE
-           : verdict_has_failed(sim) ? STATUS_CHECK_FAILED
-                                     : STATUS_FINE;
 }
 
 // Returns our own status; the command's goes in `command_status`.
@@ -210,11 +109,11 @@ static int serve(Daemon *daemon, Supervisor *supervisor, const Arguments *argume
         *command_status = supervisor_run(supervisor, &daemon->loop);
         notify_stopping(&notifier, daemon->loop.ev);
     }
-    remove_if_regular(argument(arguments, "ready-file"));
+    file_remove(argument(arguments, "ready-file"));
     if (preload_link)
         unlink(preload_link);
     free(preload_link);
-    return status == STATUS_FINE ? conclude(daemon, supervisor, arguments) : status;
+    return status == STATUS_FINE ? reports_conclude(daemon, supervisor, arguments) : status;
 }
 
 static int run(const Arguments *arguments)
@@ -223,8 +122,10 @@ static int run(const Arguments *arguments)
     Daemon daemon = {0};
     Why why;
     int command_status = 0;
-    int status = supervisor_open(&supervisor, &why) ? daemon_open(&daemon, arguments)
+    int status = supervisor_open(&supervisor, &why) ? reports_begin(arguments)
                                                     : fail(STATUS_UNREACHABLE, "%s", why.text);
+    if (status == STATUS_FINE)
+        status = daemon_open(&daemon, arguments);
     if (status == STATUS_FINE)
         status = serve(&daemon, &supervisor, arguments, &command_status);
     daemon_close(&daemon);

@@ -29,8 +29,8 @@ static void add_device(TextTable *table, const cJSON *device, bool counts)
     table_cell(table, "@%s", addresses);
     if (counts) {
         table_cell(table, "%s", answer_field(device, "state"));
-        table_cell(table, "%s requests", answer_field(device, "requests"));
-        table_cell(table, "%s errors", answer_field(device, "errors"));
+        table_cell(table, "requests: %s", answer_field(device, "requests"));
+        table_cell(table, "errors: %s", answer_field(device, "errors"));
     }
     table_cell(table, "%s", notes + (*notes == ' '));
     table_end_row(table);
@@ -48,8 +48,9 @@ static void show_line(const cJSON *line, bool counts, FILE *out)
         table_cell(&table, "%s", answer_field(each, "kind"));
         table_cell(&table, "%s", answer_field(each, "address"));
         if (counts)
-            table_cell(&table, "%s, %s clients", answer_field(each, "state"),
-                       answer_field(each, "clients"));
+            table_cell(&table, "%s, %s client%s", answer_field(each, "state"),
+                       answer_field(each, "clients"),
+                       json_integer(each, "clients") == 1 ? "" : "s");
         if (json_integer(each, "dropped_bytes"))
             table_cell(&table, "%s bytes dropped", answer_field(each, "dropped_bytes"));
         table_end_row(&table);

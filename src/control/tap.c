@@ -1,13 +1,13 @@
 #include "control/tap.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "control/pcap.h"
 #include "control/views.h"
+#include "io/files.h"
 #include "io/log.h"
 
 // Few enough that the ports never wait long for their turn.
@@ -97,7 +97,7 @@ static void on_idle(struct ev_loop *ev, ev_idle *watcher, int events)
 
 Tap *tap_open(Loop *loop, TapFormat format, const char *path, Why *why)
 {
-    int fd = path ? open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666) : -1;
+    int fd = path ? file_open_output(path) : -1;
     if (path && fd < 0) {
         why_fail(why, "cannot write %s: %s", path, strerror(errno));
         return NULL;

@@ -2,13 +2,26 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/spool.h"
+int write_all(int fd, const void *bytes, size_t length)
+{
+    for (const char *next = bytes; length > 0;) {
+        ssize_t count = write(fd, next, length);
+        if (count < 0 && errno == EAGAIN)
+            poll(&(struct pollfd){fd, POLLOUT}, 1, -1);
+        else if (count < 0 && errno != EINTR)
+            return errno;
+        next += count > 0 ? count : 0;
+        length -= count > 0 ? (size_t)count : 0;
+    }
+    return 0;
+}
 
 static int write_and_close(int fd, const char *text, bool is_durable)
 {
@@ -20,12 +33,41 @@ static int write_and_close(int fd, const char *text, bool is_durable)
     return close(fd) != 0 && !error ? errno : error;
 }
 
+// The standard stream that is open on the same file, as with /dev/stdout; or -1.
+static int standard_stream_at(const char *path)
+{
+    struct stat named, stream;
+    for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO && stat(path, &named) == 0; fd++)
+        if (fstat(fd, &stream) == 0 && stream.st_dev == named.st_dev &&
+            stream.st_ino == named.st_ino)
+            return fd;
+    return -1;
+}
+
+bool file_is_stream(const char *path)
+{
+    struct stat status;
+    return standard_stream_at(path) >= 0 ||
+           (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
+}
+
+int file_open_output(const char *path)
+{
+    int stream = standard_stream_at(path);
+    return stream >= 0 ? fcntl(stream, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)
+                       : open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+}
+
+void file_remove(const char *path)
+{
+    if (path && !file_is_stream(path))
+        unlink(path);
+}
+
 int file_replace(const char *path, const char *text, mode_t mode, bool is_durable)
 {
-    // A pipe, or a device such as /dev/stdout, is written to and never replaced.
-    struct stat status;
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
-        return write_and_close(open(path, O_WRONLY | O_CLOEXEC), text, false);
+    if (file_is_stream(path))
+        return write_and_close(file_open_output(path), text, false);
     char *real = realpath(path, NULL), *draft = text_printf("%s.new", real ? real : path);
     unlink(draft);
     int error = write_and_close(open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode), text,

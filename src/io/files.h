@@ -5,6 +5,15 @@
 
 #include "model/text.h"
 
+// Returns 0, or an errno.
+int write_all(int fd, const void *bytes, size_t length);
+
+// A pipe, a device, or where our own output goes: it is written to, and never replaced or removed.
+bool file_is_stream(const char *path);
+// Opens a stream, or empties a file. Returns -1, with errno.
+int file_open_output(const char *path);
+// `path` may be NULL.
+void file_remove(const char *path);
 // Readers see the old file or the new one, never part of either. With `is_durable` the bytes are on
 // the disk first. Returns 0, or an errno.
 int file_replace(const char *path, const char *text, mode_t mode, bool is_durable);

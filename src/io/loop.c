@@ -106,6 +106,16 @@ bool loop_open(Loop *loop, Sim *sim, Why *why)
     ev_io_init(&loop->timer, on_timer, timer_fd, EV_READ);
     ev_set_priority(&loop->timer, -1);
     ev_io_start(loop->ev, &loop->timer);
+    // libev makes its wake-up descriptor on first use, and aborts if by then there is none to be
+    // had.
+    int probe_fd = dup(timer_fd);
+    if (probe_fd < 0)
+        return why_fail(why, "cannot make an event loop: %s", strerror(errno));
+    close(probe_fd);
+    ev_async wake;
+    ev_async_init(&wake, NULL);
+    ev_async_start(loop->ev, &wake);
+    ev_async_stop(loop->ev, &wake);
     // Last, since what others do before the poll can give the simulator work.
     ev_prepare_init(&loop->before_poll, before_poll);
     ev_set_priority(&loop->before_poll, EV_MINPRI);

@@ -58,14 +58,6 @@ static void pass_input(Pty *pty)
     outlet_receive(&pty->outlet, &pty->port, pty->input, length);
 }
 
-static void on_readable(struct ev_loop *ev, ev_io *watcher, int events)
-{
-    (void)ev, (void)events;
-    Pty *pty = CONTAINER_OF(watcher, Pty, master);
-    read_input(pty);
-    pass_input(pty);
-}
-
 // Returns whether there were any events.
 static bool read_events(Endpoints *all)
 {
@@ -110,17 +102,35 @@ static void see_client_out(Pty *pty)
 }
 
 // Input is read between two looks at the events, so that it is known whose it is.
-static void on_events(struct ev_loop *ev, ev_io *watcher, int events)
+static void follow_clients(Endpoints *all)
 {
-    (void)ev, (void)events;
-    Endpoints *all = CONTAINER_OF(watcher, Endpoints, pty_events);
-    for (int round = 0; round < MOST_ROUNDS && read_events(all); round++)
+    bool has_news = false;
+    for (int round = 0; round < MOST_ROUNDS && read_events(all); round++) {
+        has_news = true;
         for (size_t i = 0; i < all->pty_count; i++)
             if (all->ptys[i]->saw_close)
                 read_input(all->ptys[i]);
-    for (size_t i = 0; i < all->pty_count; i++)
+    }
+    for (size_t i = 0; has_news && i < all->pty_count; i++)
         if (all->ptys[i]->saw_close)
             see_client_out(all->ptys[i]);
+}
+
+static void on_events(struct ev_loop *ev, ev_io *watcher, int events)
+{
+    (void)ev, (void)events;
+    follow_clients(CONTAINER_OF(watcher, Endpoints, pty_events));
+}
+
+// The client may have closed and reopened since the poll. Seen only later, that close would take
+// the reply to this input with it.
+static void on_readable(struct ev_loop *ev, ev_io *watcher, int events)
+{
+    (void)ev, (void)events;
+    Pty *pty = CONTAINER_OF(watcher, Pty, master);
+    read_input(pty);
+    follow_clients(pty->outlet.all);
+    pass_input(pty);
 }
 
 static void send_bytes(Port *port, const uint8_t *bytes, size_t length)
@@ -141,7 +151,7 @@ static bool watch_clients(Pty *pty, Why *why)
             return why_fail(why, "cannot watch the PTY: %s; raise fs.inotify.max_user_instances",
                             strerror(errno));
         ev_io_init(&all->pty_events, on_events, fd, EV_READ);
-        ev_set_priority(&all->pty_events, 1);
+
         ev_io_start(all->loop->ev, &all->pty_events);
     }
     pty->watch = inotify_add_watch(all->pty_events.fd, pty->device, IN_OPEN | IN_CLOSE);

@@ -1,12 +1,11 @@
 #include "io/spool.h"
 
-#include <errno.h>
-#include <poll.h>
-#include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#include "io/files.h"
+#include "io/thread.h"
 
 enum { PATIENCE_S = 2, LARGEST_WRITE = 64 << 10 };
 
@@ -22,33 +21,6 @@ struct Spool {
     bool is_closing, wants_wake;
     char ring[SPOOL_BYTES];
 };
-
-void thread_start(pthread_t *thread, void *(*run)(void *), void *argument)
-{
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int error = pthread_create(thread, NULL, run, argument);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (error) {
-        fprintf(stderr, "mbsim: cannot start a thread: %s\n", strerror(error));
-        abort();
-    }
-}
-
-int write_all(int fd, const void *bytes, size_t length)
-{
-    for (const char *next = bytes; length > 0;) {
-        ssize_t count = write(fd, next, length);
-        if (count < 0 && errno == EAGAIN)
-            poll(&(struct pollfd){fd, POLLOUT}, 1, -1);
-        else if (count < 0 && errno != EINTR)
-            return errno;
-        next += count > 0 ? count : 0;
-        length -= count > 0 ? (size_t)count : 0;
-    }
-    return 0;
-}
 
 static void free_spool(Spool *spool)
 {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <ev.h>
-#include <pthread.h>
 
 #include "model/text.h"
 
@@ -20,8 +19,3 @@ bool spool_drain(Spool *spool);
 int spool_error(Spool *spool);
 // Gives up on what has not been written.
 void spool_close(Spool *spool);
-
-// Starts a thread that takes no signals.
-void thread_start(pthread_t *thread, void *(*run)(void *), void *argument);
-// Returns 0, or an errno.
-int write_all(int fd, const void *bytes, size_t length);

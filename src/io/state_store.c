@@ -11,6 +11,7 @@
 
 #include "io/files.h"
 #include "io/log.h"
+#include "io/thread.h"
 #include "profile/state_file.h"
 
 enum { MOST_LISTED = 8 };
@@ -113,7 +114,7 @@ void state_store_restore(StateStore *store, Device *device)
             ++differing <= MOST_LISTED)
             fprintf(store->summary_stream, "%s%s %s=%s", differing == 1 ? device->name : "",
                     differing == 1 ? " has stored" : ",", point_name(device, each->point),
-                    value_format(spec, each->value).text);
+                    text_make_printable((ValueText[]) { value_format(spec, each->value) } -> text));
         point_restore(device, each->point, each->value, each->text_length);
     }
     if (differing > MOST_LISTED)

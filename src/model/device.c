@@ -125,15 +125,6 @@ void device_restart(Device *device)
         device->shape->model->boot(device, false);
 }
 
-int device_unit_address(const Device *device, int unit)
-{
-    const Hookup *hookup = model_hookup(device->shape->model, device->shape->line.framing);
-    int address = device->address + unit;
-    if (unit > 0 && address > hookup->last_address)
-        return address - hookup->last_address - 1 + hookup->first_address;
-    return address;
-}
-
 void device_report(Device *device, Misuse misuse, const char *format, ...)
 {
     Why detail;

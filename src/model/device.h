@@ -70,7 +70,10 @@ void device_forget(Device *device);
 void device_restart(Device *device);
 
 // The address of the device's `unit`th unit.
-int device_unit_address(const Device *device, int unit);
+static inline int device_unit_address(const Device *device, int unit)
+{
+    return shape_unit_address(device->shape, device->address, unit);
+}
 
 static inline int64_t device_now_us(const Device *device)
 {

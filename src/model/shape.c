@@ -273,3 +273,11 @@ bool shape_offers(const Shape *shape, uint8_t function)
 {
     return function && strchr((const char *)shape->functions, function);
 }
+
+int shape_unit_address(const Shape *shape, int address, int unit)
+{
+    const Hookup *hookup = model_hookup(shape->model, shape->line.framing);
+    if (unit > 0 && address + unit > hookup->last_address)
+        return address + unit - hookup->last_address - 1 + hookup->first_address;
+    return address + unit;
+}

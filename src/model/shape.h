@@ -90,6 +90,8 @@ PointId shape_find_point(const Shape *shape, const char *name);
 // The first row that covers `address` or lies after it, which may be in a later table or the end.
 const RegisterSpec *shape_row_from(const Shape *shape, int unit, Table table, unsigned address);
 bool shape_offers(const Shape *shape, uint8_t function);
+// The address of the `unit`th unit of a device that is set to `address`.
+int shape_unit_address(const Shape *shape, int address, int unit);
 
 // The address just past the row.
 static inline unsigned shape_row_end(const Shape *shape, const RegisterSpec *row)

@@ -272,3 +272,15 @@ size_t text_utf8_length(const char *bytes, size_t available)
     bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
     return code < smallest[length] || code > 0x10FFFF || is_surrogate ? 0 : length;
 }
+
+char *text_make_printable(char *text)
+{
+    for (char *at = text; *at;) {
+        size_t length = text_utf8_length(at, strnlen(at, 4));
+        if (length == 0 || iscntrl((unsigned char)*at))
+            *at++ = '?';
+        else
+            at += length;
+    }
+    return text;
+}

@@ -64,5 +64,7 @@ void nearest_offer(Nearest *nearest, const char *candidate);
 // Matches `*` (any run of characters) and `?` (any one).
 bool text_matches_glob(const char *glob, const char *text);
 
+// Puts '?' for control characters and bytes that are not UTF-8, which must not reach a terminal.
+char *text_make_printable(char *text);
 // The length of the valid UTF-8 sequence that starts `bytes`, or 0.
 size_t text_utf8_length(const char *bytes, size_t available);

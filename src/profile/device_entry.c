@@ -172,7 +172,7 @@ static void read_points(Loader *loader, const DeviceEntry *entry, DevicePlan *de
         if (!read_object(loader->reader, points, "\"points\"", NULL))
             continue;
         for (const cJSON *node = points->child; node; node = node->next)
-            if (!is_overridden(entry, i, node->string) &&
+            if (!cJSON_IsNull(node) && !is_overridden(entry, i, node->string) &&
                 read_point(loader, device->shape, node, &writes[device->point_count]))
                 origins[device->point_count++] = node;
     }

@@ -163,6 +163,10 @@ static bool scan_word(Scanner *scanner, Start *start)
         strcmp(word, "null") == 0 ||
         why_fail(&scanner->out->why, "%.60s is not a JSON value; write it in quotes", word);
     if (is_number) {
+        // A program that holds every number as a float writes 19200.0.
+        char *point = strchr(word, '.');
+        if (point && !point[1 + strspn(point + 1, "0")])
+            *point = '\0';
         start->number = word;
         memset(scanner->at, ' ', length);
         *scanner->at = '0';

@@ -143,7 +143,7 @@ static void judge_gaps(Port *port, const Frame *frame, const Station *asked, uin
     const Station *last = conduct->last.station, *kin = conduct->last_of_own_kind.station;
     if (last && !duties_of(last)->gap_binds_own_kind)
         judge_device_gap(port, &conduct->last, start_us, what, number);
-    if (kin && asked &&
+    if (kin && asked && asked != kin &&
         model_family(kin->device.shape->model) == model_family(asked->device.shape->model)) {
         judge_device_gap(port, &conduct->last_of_own_kind, start_us, what, number);
         conduct->last_of_own_kind.station = NULL;
@@ -346,7 +346,8 @@ void conduct_replied(const Delivery *delivery, int64_t end_us)
         unsettle(port->endpoint);
         return;
     }
-    if (conduct->is_excused)
+    // RKC's pause follows a BCC, an ACK or a NAK, but not an EOT.
+    if (conduct->is_excused || (port->wrapping == WRAPPING_RKC && delivery->bytes[0] == RKC_EOT))
         return;
     conduct->last = (LastReply){delivery->station, end_us};
     if (duties_of(delivery->station)->gap_binds_own_kind)

@@ -228,9 +228,6 @@ Why decode_text(const Sim *sim, const Entry *entry)
     for (int effect = 0; effect < EFFECT_COUNT; effect++)
         if (entry->faults & 1U << effect)
             SAY(&sentence, " [%s]", effects[effect].name);
-    // Strings from the wire must not drive a terminal.
-    for (char *letter = sentence.out.text; *letter; letter++)
-        if (iscntrl((unsigned char)*letter))
-            *letter = '?';
+    text_make_printable(sentence.out.text);
     return sentence.out;
 }

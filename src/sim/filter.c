@@ -45,8 +45,21 @@ bool filter_covers_line(const Plan *plan, const Filter *filter, int line)
            (filter->device == NOBODY || plan->devices[filter->device].line == line);
 }
 
+// Through a gateway, units 0 and 255 can reach a device too.
+static bool can_be_at(const DevicePlan *device, int address)
+{
+    bool is_there = address == MODBUS_BROADCAST_ADDRESS || address == UINT8_MAX;
+    for (int unit = 0; unit <= device->shape->model->extra_units; unit++)
+        is_there |= address == shape_unit_address(device->shape, device->address, unit);
+    return is_there;
+}
+
 bool filter_check(const Plan *plan, const Filter *filter, Why *why)
 {
+    if (filter->device != NOBODY && filter->address != NOBODY &&
+        !can_be_at(&plan->devices[filter->device], filter->address))
+        return why_fail(why, "%s is not at address %d; give one of the two",
+                        plan->devices[filter->device].name, filter->address);
     if (filter->line != NOBODY && !filter_covers_line(plan, filter, filter->line))
         return why_fail(why, "%s is not on line %s", plan->devices[filter->device].name,
                         plan->lines[filter->line].name);

@@ -120,8 +120,12 @@ bool points_read_register(const Sim *sim, const char *name, uint16_t *word, Why 
 bool points_meet(const Sim *sim, const Condition *condition)
 {
     const Setting *target = &condition->target;
-    int order = value_compare(plan_point(sim->plan, target->ref)->spec,
-                              points_value(sim, target->ref), target->value);
+    const PointSpec *spec = plan_point(sim->plan, target->ref)->spec;
+    Value wanted = target->value;
+    // What a `set` of that value would leave.
+    if (spec->step > 0 && condition->comparison <= IS_UNEQUAL)
+        wanted.number = number_round(wanted.number, spec->step);
+    int order = value_compare(spec, points_value(sim, target->ref), wanted);
     const bool answers[] = {
         [IS_EQUAL] = order == 0,   [IS_UNEQUAL] = order != 0, [IS_AT_LEAST] = order >= 0,
         [IS_AT_MOST] = order <= 0, [IS_ABOVE] = (order > 0),  [IS_BELOW] = (order < 0)};

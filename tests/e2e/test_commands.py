@@ -57,6 +57,7 @@ def test_get_prints_bare_values_lists_and_raw_registers(daemon):
     assert (
         daemon("get", "gas.alarm1", "gas.alarm2").stdout == "gas.alarm1=false\ngas.alarm2=false\n"
     )
+    assert daemon("get", "gas.reading", "gas:holding:2").stdout.startswith("gas.reading=20.9\n")
     everything = json.loads(daemon("get", "*", "--json").stdout)["points"]
     assert everything["gas.reading"] == 20.9 and everything["oven.ch2.sv"] == 1.5
 

@@ -71,7 +71,7 @@ def test_the_command_gets_variables_and_placeholders(json_file, monkeypatch):
 
 
 def test_the_command_inherits_no_descriptor_and_no_blocked_signal():
-    script = "ls /proc/$$/fd; grep -E 'SigBlk|SigIgn' /proc/$$/status"
+    script = "ls /proc/$$/fd; exec grep -E 'SigBlk|SigIgn' /proc/self/status"
     alone = subprocess.run(["sh", "-c", script], capture_output=True, text=True).stdout
     inside = mbsim(
         "run",
@@ -254,3 +254,19 @@ def test_every_shipped_profile_and_scenario_loads(json_file):
         )
         progress = json.loads(done.stdout)["scenario"]
         assert progress["done"] == progress["steps"] > 0
+
+
+@pytest.mark.parametrize("flag", ["--junit", "--report", "--journal", "--ready-file"])
+def test_a_file_that_is_our_own_output_is_added_to(tmp_path, flag):
+    (tmp_path / "log").write_text("before\n")
+    with open("log", "a") as log:
+        command = [PROGRAM, "run", *GAS, "--set", "gas.smoke=true", flag, "/dev/fd/1", "--"]
+        subprocess.run([*command, "sh", "-c", "mbsim reset; echo hello"], stdout=log, check=True)
+    rows = (tmp_path / "log").read_text().splitlines()
+    assert rows[0] == "before" and "hello" in rows and len(rows) > 2
+
+
+def test_a_run_that_cannot_start_leaves_no_earlier_report(tmp_path):
+    mbsim("run", *GAS, "--junit", "out.xml", "--", "true")
+    mbsim("run", "missing.json", "--junit", "out.xml", "--", "true", status=125)
+    assert "could not start" in (tmp_path / "out.xml").read_text()

@@ -160,12 +160,12 @@ START_TEST(device_gap_of_the_rm_6000)
                    "gas-2 was polled 11.2 ms after gas-1 replied; the RM-6000 needs 30 ms");
 }
 
-START_TEST(the_rm_6000s_gap_binds_no_other_model)
+START_TEST(the_rm_6000s_gap_binds_neither_itself_nor_another_model)
 {
     rig_start_timed("", GASES ", {'model': 'generic', 'address': 3}");
     ask_and_wait("01 03 0000 0001");
     rig_wait("3ms");
-    ask_and_wait("03 03 0000 0001");
+    ask_and_wait(_i ? "03 03 0000 0001" : "01 03 0000 0001");
     assert_verdict(false, "", "");
 }
 
@@ -176,6 +176,14 @@ START_TEST(device_gap_of_rkc)
     rig_wait(_i ? "51ms" : "52ms");
     rig_send("04");
     assert_verdict(_i, "device-gap", "needs 52 ms");
+}
+
+START_TEST(rkc_needs_no_pause_after_the_controllers_eot)
+{
+    rig_start_timed("'framing': 'rkc'", RD);
+    assert_exchange("04 3031 5A5A 05", "04");
+    rig_send("04 3031 4D31 05");
+    ck_assert_str_eq(rig_finding("device-gap"), "");
 }
 
 START_TEST(frame_gap_is_a_warning_but_an_error_on_a_serial_port)
@@ -327,7 +335,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_repeated_write_to_an_absent_address_is_not_its_reply);
     tcase_add_test(tests, a_frame_that_we_were_late_in_reading_is_not_bad);
     tcase_add_loop_test(tests, device_gap_of_the_rm_6000, 0, 2);
-    tcase_add_test(tests, the_rm_6000s_gap_binds_no_other_model);
+    tcase_add_loop_test(tests, the_rm_6000s_gap_binds_neither_itself_nor_another_model, 0, 2);
+    tcase_add_test(tests, rkc_needs_no_pause_after_the_controllers_eot);
     tcase_add_loop_test(tests, device_gap_of_rkc, 0, 2);
     tcase_add_loop_test(tests, frame_gap_is_a_warning_but_an_error_on_a_serial_port, 0, 3);
     tcase_add_loop_test(tests, gaps_are_judged_in_realistic_timing_within_one_wire_endpoint, 0, 3);

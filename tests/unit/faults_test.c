@@ -253,6 +253,7 @@ static const char *const refused[][3] = {
     {"", "{'effect': 'drop', 'probability': 2}", "from 0 to 1"},
     {"", "{'effect': 'drop', 'every': 0}", "1 or more"},
     {"", "{'effect': 'drop', 'device': 'r'}", "did you mean \"rd\""},
+    {"", "{'effect': 'drop', 'device': 'rd', 'address': 2}", "not at address 2"},
     {"", "{'effect': 'unplug', 'times': 1}", "until it is cleared"},
     {"", "{'effect': 'babble', 'address': 1}", "whole line"},
 };

@@ -18,6 +18,13 @@ START_TEST(comments_trailing_commas_hex_and_any_case_load)
     assert_point("g.state", "warming-up");
 }
 
+START_TEST(a_whole_number_may_have_a_point_and_null_leaves_a_key_out)
+{
+    rig_start_line("'baud': 38400.0, 'format': null",
+                   "{'name': 'g', 'model': 'rm-6000', 'address': 7.00, 'points': {'smoke': null}}");
+    ck_assert_int_eq(rig_read(7, 1), 800);
+}
+
 START_TEST(no_digit_of_a_64_bit_integer_is_lost)
 {
     rig_start("{'name': 'a', 'model': 'generic', 'address': 1, 'registers': [{'name': 'n', 'ref': "
@@ -155,6 +162,7 @@ START_TEST(all_errors_come_at_once_in_order_of_line)
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, comments_trailing_commas_hex_and_any_case_load);
+    tcase_add_test(tests, a_whole_number_may_have_a_point_and_null_leaves_a_key_out);
     tcase_add_test(tests, no_digit_of_a_64_bit_integer_is_lost);
     tcase_add_test(tests, a_count_steps_by_the_addresses_that_a_unit_takes);
     tcase_add_test(tests, an_entrys_own_keys_win_over_the_profile_that_it_uses);

@@ -111,6 +111,13 @@ START_TEST(a_trigger_fires_at_the_same_moment_however_the_clock_moves)
     assert_point("gas.concentration", "100");
 }
 
+START_TEST(a_condition_rounds_as_a_set_does)
+{
+    start("{'set': {'rd.sv1': 1.25}}, {'expect': 'rd.sv1=1.25'}, {'expect': 'rd.sv1>1.25'}");
+    assert_point("rd.sv1", "1.3");
+    ck_assert_uint_eq(rig_sim()->verdict.results[CHECK_PASSED], 3);
+}
+
 START_TEST(a_later_set_ends_a_ramp)
 {
     start("{'ramp': {'point': 'gas.concentration', 'to': 100, 'over': '100s'}}, {'at': '10s', "
@@ -236,6 +243,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_forced_point_holds_against_the_model_and_the_wire);
     tcase_add_test(tests, steps_come_at_their_times);
     tcase_add_loop_test(tests, a_trigger_fires_at_the_same_moment_however_the_clock_moves, 0, 2);
+    tcase_add_test(tests, a_condition_rounds_as_a_set_does);
     tcase_add_test(tests, a_later_set_ends_a_ramp);
     tcase_add_test(tests, a_request_triggers_a_fault_and_a_later_step_clears_it);
     tcase_add_test(tests, an_advance_step_moves_a_manual_clock);

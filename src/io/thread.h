@@ -1,0 +1,7 @@
+// Helper threads, which only write files.
+#pragma once
+
+#include <pthread.h>
+
+// Starts a thread that takes no signals.
+void thread_start(pthread_t *thread, void *(*run)(void *), void *argument);
