@@ -36,7 +36,7 @@ static bool check_state(const Device *device, const Assignment *write, Origin or
                         device->name);
     if ((write->point == EVENT1_DELAY || write->point == EVENT2_DELAY) &&
         !point_is_on(device, STOP))
-        return why_fail(why, "it can be changed only in STOP; set %s.stop=true first",
+        return why_fail(why, "it can be changed only while %s.stop is true, and stays so",
                         device->name);
     if (write->point == AUTOTUNE && write->value.number != 0 &&
         (point_is_on(device, STOP) || point_is_on(device, MANUAL)))
@@ -46,6 +46,11 @@ static bool check_state(const Device *device, const Assignment *write, Origin or
 
 Outcome rd_check(Device *device, const Assignment *write, Origin origin, Why *why)
 {
+    const Config *config = device->shape->config;
+    if ((write->point == DI1 || write->point == DI2) && !config->has_di) {
+        why_fail(why, "it is not fitted; the config needs \"di\": true");
+        return OUTCOME_NOT_FITTED;
+    }
     if (write->point < PV || write->point >= ITEMS_END)
         return OUTCOME_OK;
     const char *missing = rd_layout(device)->missing[write->point];

@@ -376,6 +376,10 @@ static void add_registers(Shape *shape, const Layout *layout)
         RegisterSpec row = {TABLE_HOLDING, (unsigned)item->address, point,
                             .codec = {ENCODING_I16, .scale = spec->step},
                             .help = arena_printf(&shape->arena, "RKC item %s", item->identifier)};
+        if (layout->missing[point])
+            row.help =
+                arena_printf(&shape->arena, "%s. Not fitted: it reads 0 until the config has %s",
+                             row.help, layout->missing[point]);
         if (point_has(spec, POINT_READ_ONLY) || layout->missing[point])
             row.access = ACCESS_READ;
         shape_add_rows(shape, &row, 1);

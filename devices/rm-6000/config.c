@@ -66,8 +66,9 @@ static void check_counts(Shape *shape, const double *member, const char *key, do
 {
     if (fabs(counts - round(counts)) > 1e-6)
         shape_error(shape, member,
-                    "%s: %g is finer than the registers show; round it or raise \"decimals\"", key,
-                    *member);
+                    "%s: %g is finer than the registers show, which is \"decimals\" places, or one "
+                    "fewer under \"times_ten\"; give it a rounder value",
+                    key, *member);
     else if (counts > INT16_MAX)
         shape_error(shape, member,
                     "%s: %g does not fit a register; lower \"decimals\" or set \"times_ten\"", key,
@@ -101,7 +102,9 @@ static void check_level(Shape *shape, const double *level, const char *key, cons
     const Range *finest = ranges->is_dual ? &ranges->low : &ranges->high;
     double counts = *level / finest->count / (finest->times_ten ? 10 : 1);
     if (*level > ranges->high.full_scale)
-        shape_error(shape, level, "%s: %g is above the full scale of %g; set a level within it",
+        shape_error(shape, level,
+                    "%s: %g is above the full scale of %g; give a level within it (the defaults "
+                    "are 25 and 50)",
                     key, *level, ranges->high.full_scale);
     else if (counts <= INT16_MAX)
         check_counts(shape, level, key, counts);

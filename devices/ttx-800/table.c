@@ -264,7 +264,9 @@ const char *ttx800_missing_option(const Shape *shape, PointId point)
         return "out2";
     if (!config->has_out3 && strstr(name, ".out3."))
         return "out3";
-    return !config->has_di && (strstr(name, ".di.") || strstr(name, ".sv2")) ? "di" : NULL;
+    bool needs_di =
+        text_matches_glob("ch?.di", name) || strstr(name, ".di.") || strstr(name, ".sv2");
+    return !config->has_di && needs_di ? "di" : NULL;
 }
 
 static const Channel *channel_of_row(const Device *device, const RegisterSpec *row)

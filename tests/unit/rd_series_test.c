@@ -156,7 +156,9 @@ START_TEST(an_item_that_is_not_fitted_reads_0_and_drops_a_write)
     static const unsigned addresses[] = {0x02, 0x08, 0x0A, 0x0B, 0x0C, 0x14, 0x15, 0x16,
                                          0x1E, 0x2E, 0x30, 0x4C, 0x4D, 0x4F, 0x51, 0x5B};
     rig_start(RD("'ct': 1, 'di': false, 'events': ['band']"));
-    rig_set("r.sv1=200 r.di1=true");
+    rig_set("r.sv1=200");
+    assert_contains(rig_try_set("r.di1=true"), "not fitted");
+    rig_force("r.di1=true");
     for (size_t i = 0; i < COUNT_OF(addresses); i++)
         assert_write(addresses[i], 5, 0);
     assert_write(0x09, 5, 5);

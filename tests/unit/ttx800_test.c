@@ -364,7 +364,8 @@ START_TEST(an_option_that_is_not_fitted_has_no_registers)
     ck_assert_int_eq(read_value(1, 0x400), 0);
     ck_assert_str_eq(try_read(1, 0x500), "018302");
     ck_assert_int_eq(try_write(2, 0x70C, 0), 2);
-    rig_set("t.ch1.di=true");
+    assert_contains(rig_try_set("t.ch1.di=true"), "not fitted");
+    rig_force("t.ch1.di=true");
     ck_assert_int_eq(read_value(1, 0x0E), 0);
     assert_contains(rig_try_set("t.ch1.out3.target=sub"), "\"out3\": true");
 }
