@@ -24,15 +24,51 @@ void api_get_model(Call *call)
         call_fail(call, 404, "%s", why.text);
 }
 
+enum { DEVICE_ITEMS_PER_TURN = 200 };
+
+typedef struct {
+    const Device *device;
+    size_t next; // counts the points, and then the registers
+} DeviceListing;
+
+static StreamState stream_device(Call *call)
+{
+    DeviceListing *listing = call->state;
+    const Device *device = listing->device;
+    size_t points = device->shape->point_count, end = points + device->shape->row_count;
+    for (int i = 0; i < DEVICE_ITEMS_PER_TURN && listing->next < end; i++) {
+        size_t at = listing->next++;
+        buffer_put(&call->output, ",", at != 0 && at != points);
+        buffer_put_json(&call->output,
+                        at < points
+                            ? view_device_point(device, (PointId)at)
+                            : view_device_register(device, &device->shape->rows[at - points]));
+        if (listing->next == points)
+            buffer_printf(&call->output, "],\"registers\":[");
+    }
+    if (listing->next < end)
+        return STREAM_MORE;
+    buffer_printf(&call->output, "]}\n");
+    return STREAM_DONE;
+}
+
 void api_get_device(Call *call)
 {
     const Sim *sim = call->api->sim;
     int index;
     Why why;
-    if (plan_find_device(sim->plan, call->item, &index, &why))
-        call_answer(call, view_device(&sim->stations[index]));
-    else
+    if (!plan_find_device(sim->plan, call->item, &index, &why)) {
         call_fail(call, 404, "%s", why.text);
+        return;
+    }
+    buffer_put_json(&call->output, view_device(&sim->stations[index]));
+    call->output.length--; // the closing brace
+    buffer_printf(&call->output, ",\"points\":[");
+    DeviceListing listing = {sim_device(sim, index)};
+    call->state = arena_copy(&call->reader.arena, &listing, sizeof listing);
+    call->status = 200;
+    call->content_type = "application/json";
+    call->stream = stream_device;
 }
 
 void api_get_clock(Call *call)

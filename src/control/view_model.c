@@ -101,28 +101,40 @@ static void add_words_read(cJSON *view, const Device *device, const RegisterSpec
         cJSON_AddItemToArray(list, cJSON_CreateNumber(words[i]));
 }
 
-// `device` is NULL for the shape alone.
-static void add_shape(cJSON *view, const Shape *shape, const Device *device)
+static void add_outline(cJSON *view, const Shape *shape)
 {
     cJSON *functions = cJSON_AddArrayToObject(view, "functions");
     for (const uint8_t *function = shape->functions; *function; function++)
         cJSON_AddItemToArray(functions, cJSON_CreateNumber(*function));
     json_add_integer(view, "address_step", shape->address_step);
     cJSON_AddItemToObject(view, "panel", view_panel(shape));
+}
+
+static void add_shape(cJSON *view, const Shape *shape)
+{
+    add_outline(view, shape);
     cJSON *points = cJSON_AddArrayToObject(view, "points"),
           *rows = cJSON_AddArrayToObject(view, "registers");
-    for (PointId id = 0; id < shape->point_count; id++) {
-        cJSON *point = view_point(&shape->points[id]);
-        if (device && shape->points[id].spec->type != POINT_ACTION)
-            cJSON_AddItemToObject(point, "value", view_value(device, id));
-        cJSON_AddItemToArray(points, point);
-    }
-    for (size_t i = 0; i < shape->row_count; i++) {
-        cJSON *row = view_row(shape, &shape->rows[i]);
-        if (device && shape->rows[i].access != ACCESS_WRITE)
-            add_words_read(row, device, &shape->rows[i]);
-        cJSON_AddItemToArray(rows, row);
-    }
+    for (PointId id = 0; id < shape->point_count; id++)
+        cJSON_AddItemToArray(points, view_point(&shape->points[id]));
+    for (size_t i = 0; i < shape->row_count; i++)
+        cJSON_AddItemToArray(rows, view_row(shape, &shape->rows[i]));
+}
+
+cJSON *view_device_point(const Device *device, PointId point)
+{
+    cJSON *view = view_point(&device->shape->points[point]);
+    if (point_spec(device, point)->type != POINT_ACTION)
+        cJSON_AddItemToObject(view, "value", view_value(device, point));
+    return view;
+}
+
+cJSON *view_device_register(const Device *device, const RegisterSpec *row)
+{
+    cJSON *view = view_row(device->shape, row);
+    if (row->access != ACCESS_WRITE)
+        add_words_read(view, device, row);
+    return view;
 }
 
 cJSON *view_device(const Station *station)
@@ -134,7 +146,7 @@ cJSON *view_device(const Station *station)
     json_add_text(view, "title", device->shape->model->title);
     json_add_text(view, "line", station->line->plan->name);
     json_add_integer(view, "address", device->address);
-    add_shape(view, device->shape, device);
+    add_outline(view, device->shape);
     return view;
 }
 
@@ -207,7 +219,7 @@ cJSON *view_model(const Model *model)
     LineSettings line = {model->hookups->framing, 19200, 8, 'E', 1};
     Shape *shape = shape_build(model, config, &line, ignore_complaint, NULL);
     if (shape)
-        add_shape(view, shape, NULL);
+        add_shape(view, shape);
     shape_free(shape);
     free(config);
     return view;

@@ -11,8 +11,11 @@
 cJSON *view_models(const Model *const *models);
 // That for one model, with its config keys and, under the default config, its points and registers.
 cJSON *view_model(const Model *model);
-// The device's points and registers, with their present values.
+// All of a device but its points and registers, which can be too many for one turn of the loop.
 cJSON *view_device(const Station *station);
+// These have the present values.
+cJSON *view_device_point(const Device *device, PointId point);
+cJSON *view_device_register(const Device *device, const RegisterSpec *row);
 cJSON *view_value(const Device *device, PointId point);
 
 // view_status.c
