@@ -47,15 +47,15 @@ static Buffer word_request(const char *method, const char *path, cJSON *input)
     return request;
 }
 
-static int refuse_connection(const char *control)
+static void report_no_daemon(const char *control)
 {
     const char *remedy =
         errno == ENOENT || errno == ECONNREFUSED
             ? "start one with `mbsim run`, or name another with --instance or --control"
         : errno == EACCES ? "only the daemon's own user and root can reach it"
                           : "check the path";
-    return fail(STATUS_UNREACHABLE, "no daemon can be reached at %s (%s); %s", control,
-                strerror(errno), remedy);
+    fail(STATUS_UNREACHABLE, "no daemon can be reached at %s (%s); %s", control, strerror(errno),
+         remedy);
 }
 
 // cJSON would round what has more than 15 digits, so each number is given its digits back.
@@ -113,34 +113,41 @@ static int read_status_code(FILE *stream)
     return code;
 }
 
+// Closes the body.
+static int report_refusal(const char *control, int code, FILE *body)
+{
+    if (code == 0) {
+        int status = client_lost(control);
+        fclose(body);
+        return status;
+    }
+    cJSON *answer = read_answer(body);
+    int status = fail(code >= 500 ? STATUS_UNREACHABLE : STATUS_BAD_USAGE, "%s",
+                      answer ? json_string(answer, "error") : "the daemon refused the request");
+    cJSON_Delete(answer);
+    return status;
+}
+
 int client_open(const char *control, const char *method, const char *path, cJSON *input,
                 FILE **body)
 {
+    int fd = socket_connect_unix(control);
+    if (fd < 0) {
+        report_no_daemon(control);
+        cJSON_Delete(input);
+        return STATUS_UNREACHABLE;
+    }
     Buffer request = word_request(method, path, input);
-    int fd = socket_connect_unix(control),
-        status = fd < 0 ? refuse_connection(control) : STATUS_FINE;
     // A refusal may come before all has been sent, so only the answer says how it went.
-    if (fd >= 0)
-        send(fd, request.bytes, request.length, MSG_NOSIGNAL);
+    send(fd, request.bytes, request.length, MSG_NOSIGNAL);
     buffer_free(&request);
-    if (fd < 0)
-        return status;
     if (strcmp(path, "/v1/wait") != 0 && strcmp(path, "/v1/clock") != 0)
         setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){PATIENCE_S},
                    sizeof(struct timeval));
     *body = fdopen(fd, "r");
     errno = 0;
     int code = read_status_code(*body);
-    if (code == 200)
-        return STATUS_FINE;
-    if (code == 0)
-        status = client_lost(control);
-    cJSON *answer = code ? read_answer(*body) : (fclose(*body), NULL);
-    if (code)
-        status = fail(code >= 500 ? STATUS_UNREACHABLE : STATUS_BAD_USAGE, "%s",
-                      answer ? json_string(answer, "error") : "the daemon refused the request");
-    cJSON_Delete(answer);
-    return status;
+    return code == 200 ? STATUS_FINE : report_refusal(control, code, *body);
 }
 
 int client_ask(const char *control, const char *method, const char *path, cJSON *input,

@@ -121,9 +121,15 @@ static StreamState stream_points(Call *call)
 }
 
 // A list, or one thing in place of a list.
-#define FOR_EACH_ITEM(item, node)                                                                  \
-    for (const cJSON *item = cJSON_IsArray(node) ? (node)->child : (node); item;                   \
-         (item) = (item) == (node) ? NULL : (item)->next)
+static const cJSON *first_item(const cJSON *items)
+{
+    return cJSON_IsArray(items) ? json_first_item(items) : items;
+}
+
+static const cJSON *next_item(const cJSON *items, const cJSON *item)
+{
+    return item == items ? NULL : item->next;
+}
 
 void api_get_points(Call *call)
 {
@@ -132,8 +138,7 @@ void api_get_points(Call *call)
     cJSON *registers = cJSON_CreateObject();
     if (!names)
         choose_by_glob(call, selection, "*");
-    FOR_EACH_ITEM(node, names)
-    {
+    for (const cJSON *node = first_item(names); node; node = next_item(names, node)) {
         const char *name = json_text(node);
         uint16_t word;
         Why why;
@@ -214,8 +219,7 @@ void api_release(Call *call)
     Sim *sim = call->api->sim;
     Selection *selection = new_selection(call);
     const cJSON *names = call_required(call, "points");
-    FOR_EACH_ITEM(node, names)
-    {
+    for (const cJSON *node = first_item(names); node; node = next_item(names, node)) {
         PointRef ref;
         choose_by_name(call, selection, node);
         if (json_text(node) && plan_find_point(sim->plan, json_text(node), &ref, NULL) &&

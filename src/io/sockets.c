@@ -50,10 +50,10 @@ int socket_bind(const char *host, int *port, int type, char address[ADDRESS_TEXT
     }
     // Most masters know only IPv4, so a name with both kinds of address means that one.
     const struct addrinfo *chosen = found;
-    for (const struct addrinfo *each = found; each && chosen->ai_family != AF_INET;
-         each = each->ai_next)
-        if (each->ai_family == AF_INET)
-            chosen = each;
+    while (chosen->ai_family != AF_INET && chosen->ai_next)
+        chosen = chosen->ai_next;
+    if (chosen->ai_family != AF_INET)
+        chosen = found;
     int fd = socket(chosen->ai_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), on = 1;
     if (fd >= 0 && type == SOCK_STREAM)
         setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);

@@ -177,7 +177,7 @@ ValueText value_format(const PointSpec *spec, Value value)
 {
     ValueText out;
     Word word;
-    const char *text = word.text;
+    const char *text = NULL;
     if (spec->type == POINT_BOOL || spec->type == POINT_ACTION)
         text = value.number != 0 ? "true" : "false";
     else if (spec->type == POINT_TEXT)
@@ -196,7 +196,7 @@ ValueText value_format(const PointSpec *spec, Value value)
         word = format_exact(value.number);
     else
         word = text_of_real(value.number);
-    snprintf(out.text, sizeof out.text, "%s", text);
+    snprintf(out.text, sizeof out.text, "%s", text ? text : word.text);
     return out;
 }
 

@@ -153,7 +153,7 @@ static void read_endpoints(Loader *loader, LinePlan *line, const cJSON *node)
     else if (!node->child)
         reader_error(loader->reader, node,
                      "listen: no master could reach a line without an endpoint; add \"pty\"");
-    for (const cJSON *each = cJSON_IsArray(node) ? node->child : NULL; each; each = each->next)
+    for (const cJSON *each = json_first_item(node); each; each = each->next)
         load_endpoint(loader, line, each);
 }
 

@@ -8,7 +8,12 @@ const char *json_text(const cJSON *node)
 {
     if (cJSON_IsBool(node))
         return cJSON_IsTrue(node) ? "true" : "false";
-    return cJSON_IsString(node) || cJSON_IsNumber(node) ? node->valuestring : NULL;
+    return node && (cJSON_IsString(node) || cJSON_IsNumber(node)) ? node->valuestring : NULL;
+}
+
+const cJSON *json_first_item(const cJSON *list)
+{
+    return list && cJSON_IsArray(list) ? list->child : NULL;
 }
 
 const cJSON *json_member(const cJSON *object, const char *key)

@@ -56,6 +56,8 @@ unsigned reader_line(const Reader *reader, const cJSON *node);
 const char *json_text(const cJSON *node);
 // The member, or NULL if it is missing or null, or `object` is no object.
 const cJSON *json_member(const cJSON *object, const char *key);
+// NULL if `list` is empty, or is no list.
+const cJSON *json_first_item(const cJSON *list);
 bool json_equal(const cJSON *a, const cJSON *b);
 // A point's value, given as value_format prints it. Integers past 2^53, NaN and infinities become
 // strings, as does anything without a spec.

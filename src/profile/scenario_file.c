@@ -191,7 +191,7 @@ Scenario *scenario_load(Reader *reader, const Plan *plan, const cJSON *root)
         reader_error(reader, in.steps, "steps: there are more than the limit of %d",
                      SCENARIO_MAX_STEPS);
     else if (read_list(reader, in.steps))
-        for (const cJSON *node = in.steps->child; node; node = node->next)
+        for (const cJSON *node = json_first_item(in.steps); node; node = node->next)
             read_step(&in, node);
     if (reader->error_count == 0)
         return in.scenario;

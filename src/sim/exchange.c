@@ -165,7 +165,7 @@ static void send(Exchange *exchange, Station *station, const uint8_t *body, size
         return;
     }
     Delivery *delivery =
-        port_is_gateway(port) ? &port->gateway.delivery : &station->buffers->delivery;
+        !station || port_is_gateway(port) ? &port->gateway.delivery : &station->buffers->delivery;
     address_delivery(delivery, exchange, station, ready_us);
     if (port_is_gateway(port))
         delivery->line_length =

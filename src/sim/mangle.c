@@ -38,11 +38,12 @@ static size_t change_length(const Exchange *exchange, uint8_t *body, size_t leng
 {
     bool is_rkc = exchange->port->wrapping == WRAPPING_RKC;
     bool has_count = !is_rkc && length > 2 && pdu_reply_length(body + 1, 1) == PDU_LENGTH_LATER;
-    int change = length + LENGTH_ERROR > 1 + MODBUS_MAX_PDU_LENGTH ? -LENGTH_ERROR : LENGTH_ERROR;
+    bool has_room = length + LENGTH_ERROR <= 1 + MODBUS_MAX_PDU_LENGTH;
+    size_t wrong_length = has_room ? length + LENGTH_ERROR : length - LENGTH_ERROR;
     if (has_count)
-        body[2] = (uint8_t)(body[2] + change);
+        body[2] = (uint8_t)(body[2] + wrong_length - length);
     memset(body + length, is_rkc ? '0' : 0, LENGTH_ERROR);
-    return (size_t)((int)length + change);
+    return wrong_length;
 }
 
 static size_t mangle_body(const Exchange *exchange, uint8_t *body, size_t length)

@@ -62,8 +62,7 @@ static const char *text_member(Layout *layout, const cJSON *object, const char *
 
 static const cJSON *first_of(Layout *layout, const cJSON *object, const char *key)
 {
-    const cJSON *list = member(layout, object, key);
-    return cJSON_IsArray(list) ? list->child : NULL;
+    return json_first_item(member(layout, object, key));
 }
 
 // The node's number if it is whole and within the limits; otherwise `fallback`.
