@@ -65,7 +65,7 @@ function deviceRow(first, wires) {
       first.via && html("small", {}, `via ${first.via}`))),
     address, cell("model", first.model), reading, cell("state", state), age, requests, errors,
     cell("cable", cable.element), cell("power", power.element));
-  let flashedAt = 0;
+  let flashedAt = -Infinity;
   return {
     element,
     /** @param {boolean} isGood */
