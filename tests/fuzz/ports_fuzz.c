@@ -1,16 +1,23 @@
 // Whole ports into every model. The first step's byte chooses the timing (1: fast) and whether
 // writes wait for a disk (2). Then:
-//   p PORT    chooses the port     b BYTES   as they are         q BODY    with its checksum
-//   w TIME    real time passes     a TIME    the clock advances  e         an echo of the last
-//   reply f EFFECT VALUE EVERY ADDRESS   c         clears the faults   r         a reset s DEVICE
-//   POINT(2) VALUE(2)     sets a point; F forces it, and R releases it o         reconnects v
-//   closes the PTY      d FAILS   the disk is done
+//   p PORT                          chooses the port
+//   b BYTES                         sends them as they are
+//   q BODY                          sends it with its checksum
+//   e                               echoes the last reply
+//   o                               reconnects
+//   v                               closes the PTY
+//   w TIME                          real time passes
+//   a TIME                          the clock advances
+//   f EFFECT VALUE EVERY ADDRESS    adds a fault; c clears them all
+//   s DEVICE POINT(2) VALUE(2)      sets a point; F forces it, and R releases it
+//   d FAILS                         the disk is done
+//   r                               resets
 #include <string.h>
 
 #include "sim/points.h"
 #include "world.h"
 
-enum { MOST_STEPS = 100 };
+enum { MOST_STEPS = 100, MOST_WAITS = 10000 };
 
 static void add_fault(Sim *sim, const uint8_t *bytes)
 {
@@ -106,10 +113,24 @@ static void take_step(World *world, WorldPort *port, InputStep *step)
     world_wait(world, step->letter == 'w' ? step_duration_us(step->bytes[0]) : 0);
 }
 
+static void require_drained(World *world)
+{
+    for (size_t i = 0; i < world->port_count; i++) {
+        for (int wait = 0; !port_is_idle(&world->ports[i].port); wait++) {
+            require(wait < MOST_WAITS, "port %zu never finishes with its requests", i);
+            finish_stores(world->sim, true);
+            world_wait(world, 10 * SECOND_US);
+        }
+    }
+}
+
 // Whatever has happened, a reset brings back a device that answers on each endpoint of its line.
 static void require_recovery(World *world)
 {
     static const uint8_t request[] = {1, 3, 0, 0, 0, 1}, reply[] = {1, 3, 2, 0, 7};
+    sim_reset(world->sim);
+    // A write that was still on its way acts after that reset, so another must follow it.
+    require_drained(world);
     sim_reset(world->sim);
     for (size_t i = 0; world->ports[i].port.endpoint->line->index == 0; i++) {
         WorldPort *port = &world->ports[i];
