@@ -10,6 +10,8 @@
 #include <time.h>
 #include <unistd.h>
 
+enum { LONG_SLEEP_US = 500, EARLY_WAKE_US = 150 };
+
 static atomic_long continued_s;
 
 static int64_t read_clock_us(clockid_t clock)
@@ -48,12 +50,23 @@ int64_t loop_lateness_us(const Loop *loop, int64_t now_us)
     return loop->busy_us + (now_us - loop->woke_us) + (read_waited_us(loop) - loop->waited_us);
 }
 
+// A processor is slow to wake from a long sleep. So one that ends on the wire is broken off a little
+// early, and a short one follows it.
+static int64_t wake_time_us(const Loop *loop, int64_t work_us)
+{
+    bool is_for_wire = work_us == timers_next_us(&loop->sim->real_timers);
+    if (loop->sim->options.is_fast || !is_for_wire || work_us == NEVER_US ||
+        work_us - loop->woke_us < LONG_SLEEP_US)
+        return work_us;
+    return work_us - EARLY_WAKE_US;
+}
+
 // ev_timer rounds up to a millisecond, which is too coarse for the wire.
 static void before_poll(struct ev_loop *ev, ev_prepare *watcher, int events)
 {
     (void)ev, (void)events;
     Loop *loop = CONTAINER_OF(watcher, Loop, before_poll);
-    int64_t next_us = sim_next_work_us(loop->sim);
+    int64_t next_us = wake_time_us(loop, sim_next_work_us(loop->sim));
     if (next_us < loop->armed_us) {
         int64_t at_us = loop->start_us + next_us;
         struct itimerspec when = {.it_value = {at_us / SECOND_US, at_us % SECOND_US * 1000}};
