@@ -14,6 +14,7 @@ enum {
     STATUS_OWN_FAILURE = 125,
     STATUS_CANNOT_EXECUTE = 126,
     STATUS_NOT_FOUND = 127,
+    STATUS_SIGNAL_BASE = 128, // plus the number of the signal that ended a command
 };
 
 typedef struct {

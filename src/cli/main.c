@@ -1,5 +1,6 @@
 #include <errno.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +8,8 @@
 
 #include "cli/command.h"
 #include "cli/table.h"
+
+enum { LARGE_BLOCK_BYTES = 128 << 10 };
 
 static void print_overview(FILE *out)
 {
@@ -103,6 +106,8 @@ int main(int argc, char **argv)
     for (int fd = 0; fd <= STDERR_FILENO; fd++)
         if (fcntl(fd, F_GETFD) < 0)
             open("/dev/null", O_RDWR);
+    // Large blocks then always come as fresh pages, which cost nothing until they are used.
+    mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
     int status = dispatch(argv + (argc > 0));
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == STATUS_FINE)
         return fail(STATUS_BAD_USAGE, "cannot write to standard output: %s", strerror(errno));

@@ -8,7 +8,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { GRACE_S = 5, LAST_TURNS = 4, SIGNAL_STATUS_BASE = 128 };
+#include "cli/command.h"
+
+enum { GRACE_S = 5, LAST_TURNS = 4 };
 
 static bool is_ignored(int signal_number)
 {
@@ -57,9 +59,10 @@ int supervisor_spawn(Supervisor *supervisor, char *const *words)
     int report[2], error = 0;
     if (pipe2(report, O_CLOEXEC) != 0)
         return errno;
-    pid_t child = fork();
+    // After fork, each page that we wrote would fault. posix_spawn cannot set a death signal.
+    pid_t child = vfork();
     if (child == 0)
-        become(supervisor, words, report[1]);
+        become(supervisor, words, report[1]); // NOLINT(*Vfork): it makes only system calls
     if (child < 0)
         error = errno;
     close(report[1]);
@@ -77,9 +80,9 @@ static void reap(Supervisor *supervisor)
         return;
     supervisor->child = 0;
     supervisor->child_status =
-        WIFEXITED(status) ? WEXITSTATUS(status) : SIGNAL_STATUS_BASE + WTERMSIG(status);
-    bool did_as_told = supervisor->child_status == SIGNAL_STATUS_BASE + SIGTERM ||
-                       supervisor->child_status == SIGNAL_STATUS_BASE + SIGKILL;
+        WIFEXITED(status) ? WEXITSTATUS(status) : STATUS_SIGNAL_BASE + WTERMSIG(status);
+    bool did_as_told = supervisor->child_status == STATUS_SIGNAL_BASE + SIGTERM ||
+                       supervisor->child_status == STATUS_SIGNAL_BASE + SIGKILL;
     if (supervisor->is_ending_child && did_as_told)
         supervisor->child_status = 0;
     supervisor->loop->sim->wants_stop = true;

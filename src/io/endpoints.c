@@ -135,10 +135,10 @@ void endpoints_close(Endpoints *all)
         free(all->outlets[i]);
     }
     ev_prepare_stop(all->loop->ev, &all->tend);
-    if (all->pty_events.fd >= 0) {
+    // The exit closes this descriptor. So soon after its last watch, a close would wait some 10 ms
+    // for the kernel to dispose of that.
+    if (all->pty_events.fd >= 0)
         ev_io_stop(all->loop->ev, &all->pty_events);
-        close(all->pty_events.fd);
-    }
     if (all->spare_fd >= 0)
         close(all->spare_fd);
     free(all->outlets);

@@ -50,8 +50,8 @@ int64_t loop_lateness_us(const Loop *loop, int64_t now_us)
     return loop->busy_us + (now_us - loop->woke_us) + (read_waited_us(loop) - loop->waited_us);
 }
 
-// A processor is slow to wake from a long sleep. So one that ends on the wire is broken off a little
-// early, and a short one follows it.
+// A processor is slow to wake from a long sleep. So one that ends on the wire is broken off a
+// little early, and a short one follows it.
 static int64_t wake_time_us(const Loop *loop, int64_t work_us)
 {
     bool is_for_wire = work_us == timers_next_us(&loop->sim->real_timers);

@@ -7,8 +7,6 @@
 #include "control/views.h"
 #include "profile/reader.h"
 
-enum { SIGNAL_STATUS_BASE = 128 };
-
 // "" if there is no such file.
 static const char *read_file(Campaign *campaign, const char *path)
 {
@@ -29,7 +27,7 @@ static void conclude(Case *one, Result result, const char *reason)
 // As a shell reports it, so that a crash inside a script counts too. 0 if it is no signal's.
 static int signal_of(int status)
 {
-    int number = status - SIGNAL_STATUS_BASE;
+    int number = status - STATUS_SIGNAL_BASE;
     return number > 0 && number <= SIGSYS ? number : 0;
 }
 
