@@ -23,6 +23,8 @@ static const char *const spellings[] = {
     "t,40002.0,1,i16,x0.1,\"-12,5\"\ne,40003-40004,2,unsigned,-,100000\nTotal,120006,3,,,1\n",
     "Id;Register;Type;ValueType;Divisor;Max;Default\nu.1;0;holding-register;uint16;10;65535;2301\n"
     "t.1;1;Holding Register;int16;10;1000;-125\ne.1;2;HR;uint32;1;;100000\n",
+    "Name;Register;Type;Divisor;Max;Default\nu;0;uint16;10;65535;2301\nt;1;int16;10;1000;-125\n"
+    "e;2;uint32;1;;100000\nTotal;3;;21;66535;102176\n",
     "名称,アドレス,データ型,倍率,初期値\nu,４０００１,uint16,０．１,230.1\nt,40002,int16,0.1,-12."
     "5\n"
     "e,40003,uint32,1,100000\n",

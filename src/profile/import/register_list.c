@@ -319,12 +319,21 @@ static void read_name(const ListReader *reader, DraftRegister *entry)
                                    *entry->name == '/' ? "" : "/", entry->name);
 }
 
-// A spreadsheet sums the addresses too. A register that is named so has a type or a unit.
-static bool is_row_of_totals(const ListReader *reader, const DraftRegister *entry)
+// A spreadsheet sums the addresses and limits too, and the sums must not settle any convention. A
+// register that is named so has a type or a unit.
+static void leave_out_totals(ListReader *reader)
 {
-    return reader->row + 1 == reader->list.columns.end &&
-           cell_is_among(cell_fold(entry->name).text, "total totals sum summe 合計 ") &&
-           !*cell_of(reader, ROLE_TYPE) && !*cell_of(reader, ROLE_UNIT);
+    Columns *columns = &reader->list.columns;
+    DraftRegister last = {0};
+    reader->row = columns->end - 1;
+    read_name(reader, &last);
+    if (reader->row == columns->first || *cell_of(reader, ROLE_TYPE) ||
+        *cell_of(reader, ROLE_UNIT) ||
+        !cell_is_among(cell_fold(last.name).text, "total totals sum summe 合計 "))
+        return;
+    report_note(reader->list.report, NOTE_SKIPPED, place_of(reader),
+                "the row \"%s\": it holds totals", last.name);
+    columns->end--;
 }
 
 static bool read_entry(ListReader *reader, DraftRegister *entry, Why *why)
@@ -333,8 +342,6 @@ static bool read_entry(ListReader *reader, DraftRegister *entry, Why *why)
     if (columns->header && reader->row->count > columns->header->count && columns->separator == ',')
         return why_fail(why, "it has more cells than the header; put quotes around any cell that "
                              "holds a comma");
-    if (is_row_of_totals(reader, entry))
-        return why_fail(why, "it holds totals");
     AddressCell address = {0};
     TypeCell type;
     unsigned slave = 0;
@@ -423,8 +430,10 @@ bool register_list_read(Draft *draft, const ImportText *document, const ImportOp
         .draft = draft,
         .document = document,
         .section_table = -1};
-    if (columns_find(&reader.list.columns, document, options, draft->report) &&
-        conventions_settle(&reader.list)) {
+    bool has_columns = columns_find(&reader.list.columns, document, options, draft->report);
+    if (has_columns)
+        leave_out_totals(&reader);
+    if (has_columns && conventions_settle(&reader.list)) {
         read_rows(&reader);
         note_assumptions(&reader);
         if (reader.taken == 0 && !draft->report->has_error)
