@@ -204,7 +204,7 @@ static void load_references(Loader *loader)
         PointRef ref = {.point = source->point};
         if (source->device && plan_find_device(plan, source->device, &ref.device, NULL) &&
             ref.point < plan->devices[ref.device].shape->point_count)
-            source_entry_read(loader->reader, plan, source->node, ref);
+            source_entry_read(loader->reader, plan, &loader->series, source->node, ref);
     }
     sim_check_plan(plan, complain, loader);
 }
@@ -220,6 +220,7 @@ Plan *profile_load(Reader *reader, const ProfileRequest *request)
     free(loader.broken_names);
     free(loader.known);
     free(loader.sources);
+    series_close(&loader.series);
     free(loader.line_nodes);
     if (reader->error_count == 0)
         return loader.plan;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "profile/load.h"
+#include "profile/series_file.h"
 
 enum { MOST_LAYERS = 8 };
 
@@ -28,13 +29,14 @@ typedef struct {
     Reader *reader;
     const ProfileRequest *request;
     Plan *plan;
-    const char *
-        *broken_names; // of devices that could not be made; naming one is no further mistake
+    // Of devices that could not be made. Naming one is no further mistake.
+    const char **broken_names;
     size_t broken_count;
     KnownShape *known; // the latest for each model
     size_t known_count;
     PendingSource *sources;
     size_t source_count;
+    SeriesFile series;
     size_t point_total;
     bool has_bad_route;
     const cJSON **line_nodes;

@@ -1,6 +1,5 @@
 #include "profile/series_file.h"
 
-#include <csv.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,36 +7,31 @@
 #include <strings.h>
 #include <time.h>
 
+#include "profile/import/cells.h"
+#include "profile/import/charset.h"
 #include "profile/reader.h"
 
-enum { MOST_CELL_BYTES = 128 };
+enum { SAMPLE_BYTES = 32 << 10 };
 
 typedef struct {
+    const SeriesFile *file;
     const PointSpec *spec;
-    const char *heading; // of the wanted column, until it has been found
-    size_t column;       // from 1; 0 until it has been found
-    bool has_decimal_commas;
-
-    unsigned line;
-    size_t row_count, cell_count;
-    char time[MOST_CELL_BYTES], value[MOST_CELL_BYTES];
-    char headings[200];
-
-    Sample *samples;
-    size_t sample_count;
-    int64_t first_us;
-    bool has_failed;
-    Why *why;
+    const GridRow *first, *end; // the rows of data
+    const GridRow *row;         // the one at fault, after a refusal
+    int column;                 // from 0
+    DecimalMark mark;
 } SeriesReader;
 
-// "HH:MM" or "HH:MM:SS.fff", after an optional "YYYY-MM-DD".
+// Dates such as 01/02/2024 are left out, since they can be read in two ways.
 static bool parse_timestamp(const char *text, int64_t *time_us)
 {
-    static const char *const forms[] = {"%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M", "%Y-%m-%d", "%H:%M"};
+    static const char *const forms[] = {"%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M", "%Y/%m/%d %H:%M",
+                                        "%d.%m.%Y %H:%M", "%Y-%m-%d",       "%Y/%m/%d",
+                                        "%d.%m.%Y",       "%H:%M"};
     for (size_t i = 0; i < COUNT_OF(forms); i++) {
         struct tm parts = {.tm_year = 70, .tm_mday = 1};
         char *rest = strptime(text, forms[i], &parts);
-        if (!rest)
+        if (!rest || parts.tm_year < 0)
             continue;
         double seconds = *rest == ':' ? strtod(rest + 1, &rest) : 0;
         if (!(seconds >= 0 && seconds < 61))
@@ -51,8 +45,14 @@ static bool parse_timestamp(const char *text, int64_t *time_us)
     return false;
 }
 
-static bool parse_time(const char *text, int64_t *time_us)
+static bool parse_time(const GridRow *row, int64_t *time_us)
 {
+    char text[64];
+    if (snprintf(text, sizeof text, "%s", row->cells[0]) >= (int)sizeof text)
+        return false;
+    char *comma = strchr(text, ',');
+    if (comma)
+        *comma = '.';
     double seconds;
     if (!text_to_real(text, &seconds))
         return text_to_duration(text, time_us, NULL) || parse_timestamp(text, time_us);
@@ -62,126 +62,182 @@ static bool parse_time(const char *text, int64_t *time_us)
     return true;
 }
 
-static void copy_cell(const SeriesReader *series, const char *text, char *cell)
+static bool has_time(const GridRow *row)
 {
-    // Digits that were cut off would change the number, so such a cell is made
-    // unreadable.
-    if (snprintf(cell, MOST_CELL_BYTES, "%s", text) >= MOST_CELL_BYTES)
-        cell[MOST_CELL_BYTES - 2] = '~';
-    char *comma = strchr(cell, ',');
-    if (comma && series->has_decimal_commas && series->spec->type != POINT_CHOICE)
-        *comma = '.';
+    int64_t time_us;
+    return parse_time(row, &time_us);
 }
 
-static void take_cell(void *bytes, size_t length, void *context)
+// The one that sets a time apart in most rows; failing that, the one that splits most rows.
+static char find_separator(const char *text)
 {
-    SeriesReader *series = context;
-    const char *text = length ? bytes : "";
-    if (++series->cell_count == 1)
-        copy_cell(series, text, series->time);
-    if (series->row_count == 0 && series->cell_count > 1 && !series->column) {
-        text_append(series->headings, sizeof series->headings, "%s%s",
-                    series->cell_count > 2 ? ", " : "", text);
-        if (strcasecmp(text, series->heading) == 0)
-            series->column = series->cell_count;
+    char best = ',';
+    size_t best_score = 0;
+    for (const char *separator = "\t;,"; *separator; separator++) {
+        Grid grid = {0};
+        grid_parse(&grid, text, strnlen(text, SAMPLE_BYTES), *separator, NULL);
+        size_t score = 0;
+        for (size_t i = 0; i < grid.row_count; i++)
+            if (grid.rows[i].count > 1)
+                score += has_time(&grid.rows[i]) ? SAMPLE_BYTES : 1;
+        if (score > best_score) {
+            best_score = score;
+            best = *separator;
+        }
+        grid_free(&grid);
     }
-    if (series->cell_count == series->column)
-        copy_cell(series, text, series->value);
+    return best;
 }
 
-static bool add_sample(SeriesReader *series)
+static bool split_text(SeriesFile *file, const char *path, const char *text, Why *why)
 {
-    Sample sample;
-    Why *why = series->why;
-    if (!series->column)
-        return why_fail(why, "no column is headed \"%.60s\"; after the time there are: %s",
-                        series->heading, series->headings);
-    if (!*series->time && !*series->value)
-        return true;
-    if (series->cell_count < series->column)
-        return why_fail(why, "the row has no column %zu", series->column);
-    if (!parse_time(series->time, &sample.at_us))
-        return series->row_count == 0 ||
-               why_fail(why,
-                        "\"%.60s\" is not a time; write seconds, a duration such "
-                        "as 90s, or a "
-                        "timestamp such as 2024-05-01 12:00:00",
-                        series->time);
-    if (!*series->value)
-        return true;
-    if (!value_parse(series->spec, series->value, &sample.value, why) ||
-        !value_check(series->spec, sample.value, why))
-        return false;
-    if (series->sample_count == 0)
-        series->first_us = sample.at_us;
-    sample.at_us -= series->first_us;
-    if (series->sample_count && sample.at_us <= series->samples[series->sample_count - 1].at_us)
-        return why_fail(why, "%.60s is not later than the row before; sort the rows by time",
-                        series->time);
-    if (sample.at_us > LONGEST_DURATION_US)
-        return why_fail(why, "%.60s is more than 100 years after the first row", series->time);
-    *APPEND(series->samples, series->sample_count) = sample;
+    file->separator = find_separator(text);
+    file->grid.most_rows = SERIES_MAX_ROWS;
+    if (!grid_parse(&file->grid, text, strlen(text), file->separator, why))
+        return why_prefix(why, "%s:%u: ", path, file->grid.bad_line);
+    file->path = arena_printf(&file->grid.arena, "%s", path);
     return true;
 }
 
-static void take_row(int terminator, void *context)
+bool series_open(SeriesFile *file, const char *path, Why *why)
 {
-    (void)terminator;
-    SeriesReader *series = context;
-    series->has_failed = series->has_failed || !add_sample(series);
-    series->row_count++;
-    series->cell_count = 0;
-    series->time[0] = series->value[0] = '\0';
+    if (file->path && strcmp(file->path, path) == 0)
+        return true;
+    series_close(file);
+    size_t length;
+    char *bytes = reader_read_file(path, SERIES_MAX_BYTES, &length, why);
+    if (!bytes)
+        return why_prefix(why, "%s: ", path);
+    Report report = {0};
+    const char *text = charset_decode(&report.arena, &(ImportFile){path, bytes, length}, NULL,
+                                      (NotePlace){0}, &report);
+    free(bytes);
+    bool is_split = text ? split_text(file, path, text, why)
+                         : why_fail(why, "%s: it is not plain text; save it as CSV in UTF-8", path);
+    report_free(&report);
+    return is_split;
 }
 
-static char separator_of(const char *text)
+void series_close(SeriesFile *file)
 {
-    text += strspn(text, "\r\n");
-    size_t length = strcspn(text, "\r\n");
-    return memchr(text, '\t', length) ? '\t' : memchr(text, ';', length) ? ';' : ',';
+    grid_free(&file->grid);
+    file->path = NULL;
 }
 
-// libcsv is given a line at a time, so that a mistake has a line number.
-static void parse_text(SeriesReader *series, const char *text)
+static bool find_heading(SeriesReader *series, const char *heading, Why *why)
 {
-    struct csv_parser parser;
-    csv_init(&parser, CSV_APPEND_NULL);
-    csv_set_delim(&parser, (unsigned char)separator_of(text));
-    series->has_decimal_commas = separator_of(text) != ',';
-    while (*text && !series->has_failed) {
-        size_t length = strcspn(text, "\r\n");
-        length += strncmp(text + length, "\r\n", 2) == 0 ? 2 : text[length] != '\0';
-        series->line++;
-        if (csv_parse(&parser, text, length, take_cell, take_row, series) != length)
-            series->has_failed = !why_fail(series->why, "%s", csv_strerror(csv_error(&parser)));
-        text += length;
+    const GridRow *rows = series->file->grid.rows;
+    series->row = rows;
+    for (const GridRow *row = rows; row < series->first; row++) {
+        for (series->column = 1; series->column < (int)row->count; series->column++)
+            if (strcasecmp(row->cells[series->column], heading) == 0)
+                return true;
+        if (row->count > series->row->count)
+            series->row = row;
     }
-    csv_fini(&parser, take_cell, take_row, series);
-    csv_free(&parser);
+    char headings[200] = "";
+    for (size_t i = 1; i < series->row->count; i++)
+        text_append(headings, sizeof headings, "%s%s", i > 1 ? ", " : "", series->row->cells[i]);
+    return why_fail(why, "no column is headed \"%.60s\"; after the time there are: %s", heading,
+                    headings);
 }
 
-bool series_read(const char *path, const char *column, const PointSpec *spec, Arena *arena,
+// 1,234 is 1.234 or 1234. The numbers that can be read in only one way decide for the column.
+static DecimalMark find_decimal_mark(const SeriesReader *series)
+{
+    size_t points = 0, commas = 0;
+    bool has_comma = false;
+    for (const GridRow *row = series->first; row < series->end; row++) {
+        const char *cell = grid_cell(row, series->column);
+        Word plain;
+        bool takes_point = cell_to_number(cell, DECIMAL_POINT, &plain);
+        bool takes_comma = cell_to_number(cell, DECIMAL_COMMA, &plain);
+        points += takes_point && !takes_comma;
+        commas += takes_comma && !takes_point;
+        has_comma |= strchr(cell, ',') != NULL;
+    }
+    if (points == commas)
+        return has_comma && series->file->separator != ',' ? DECIMAL_COMMA : DECIMAL_POINT;
+    return commas > points ? DECIMAL_COMMA : DECIMAL_POINT;
+}
+
+static bool refuse_time(const GridRow *row, Why *why)
+{
+    return why_fail(why,
+                    "\"%.60s\" is not a time; write seconds, a duration such as 90s, or a "
+                    "timestamp such as 2024-05-01 12:00:00",
+                    row->cells[0]);
+}
+
+static bool parse_value(const SeriesReader *series, const char *cell, Value *value, Why *why)
+{
+    Word plain;
+    if (series->spec->type != POINT_CHOICE && cell_to_number(cell, series->mark, &plain))
+        cell = plain.text;
+    return value_parse(series->spec, cell, value, why) && value_check(series->spec, *value, why);
+}
+
+// Titles, headings and units may stand above the data. But a value just above it is data too, with
+// a time that cannot be read.
+static bool check_last_heading(SeriesReader *series, Why *why)
+{
+    Value value;
+    if (series->first - series->file->grid.rows < 2)
+        return true;
+    series->row = series->first - 1;
+    return !parse_value(series, grid_cell(series->row, series->column), &value, NULL) ||
+           refuse_time(series->row, why);
+}
+
+static bool read_samples(SeriesReader *series, Sample *samples, size_t *count, Why *why)
+{
+    int64_t first_us = 0;
+    for (series->row = series->first; series->row < series->end; series->row++) {
+        const GridRow *row = series->row;
+        const char *cell = grid_cell(row, series->column);
+        Sample *sample = &samples[*count];
+        if (!*row->cells[0] && !*cell)
+            continue;
+        if (!parse_time(row, &sample->at_us))
+            return refuse_time(row, why);
+        if ((int)row->width <= series->column)
+            return why_fail(why, "the row has no column %d", series->column + 1);
+        if (!*cell)
+            continue;
+        if (!parse_value(series, cell, &sample->value, why))
+            return false;
+        if (*count == 0)
+            first_us = sample->at_us;
+        sample->at_us -= first_us;
+        if (*count > 0 && sample->at_us <= sample[-1].at_us)
+            return why_fail(why, "%.60s is not later than the row before; sort the rows by time",
+                            row->cells[0]);
+        if (sample->at_us > LONGEST_DURATION_US)
+            return why_fail(why, "%.60s is more than 100 years after the first row", row->cells[0]);
+        ++*count;
+    }
+    return true;
+}
+
+bool series_read(const SeriesFile *file, const char *column, const PointSpec *spec, Arena *arena,
                  SourcePlan *source, Why *why)
 {
-    size_t length;
-    char *text = reader_read_file(path, SERIES_MAX_BYTES, &length, why);
-    if (!text)
-        return why_prefix(why, "%s: ", path);
-    SeriesReader series = {.spec = spec, .heading = column, .column = column ? 0 : 2, .why = why};
+    const Grid *grid = &file->grid;
+    SeriesReader series = {file, spec, grid->rows, grid->rows + grid->row_count, .column = 1};
+    while (series.first < series.end && !has_time(series.first))
+        series.first++;
     int64_t number;
-    if (column && text_to_integer_in(column, 2, 10000, &number, NULL))
-        series.column = (size_t)number;
-    if (strlen(text) < length)
-        why_fail(why, "%s: it is not plain text; save it as CSV in UTF-8", path);
-    else
-        parse_text(&series, text + (strncmp(text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0));
-    if (series.has_failed)
-        why_prefix(why, "%s:%u: ", path, series.line);
-    else if (series.sample_count == 0 && strlen(text) == length)
-        why_fail(why, "%s: it has no row with a time and a value", path);
-    source->samples = arena_copy(arena, series.samples, series.sample_count * sizeof(Sample));
-    source->sample_count = series.sample_count;
-    free(series.samples);
-    free(text);
-    return !series.has_failed && series.sample_count > 0;
+    if (column && text_to_integer_in(column, 2, GRID_MAX_COLUMNS, &number, NULL))
+        series.column = (int)number - 1;
+    else if (column && grid->row_count > 0 &&
+             !find_heading(&series, grid_clean_cell(arena, column, strlen(column)), why))
+        return why_prefix(why, "%s:%u: ", file->path, series.row->line);
+    series.mark = find_decimal_mark(&series);
+    Sample *samples = arena_new(arena, (size_t)(series.end - series.first), sizeof *samples);
+    size_t count = 0;
+    if (!check_last_heading(&series, why) || !read_samples(&series, samples, &count, why))
+        return why_prefix(why, "%s:%u: ", file->path, series.row->line);
+    source->samples = samples;
+    source->sample_count = count;
+    return count > 0 || why_fail(why, "%s: it has no row with a time and a value", file->path);
 }

@@ -5,12 +5,12 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "profile/series_file.h"
 #include "script/script.h"
 
 typedef struct {
     Reader *reader;
     Plan *plan;
+    SeriesFile *series;
     const cJSON *node;
     const char *what;
     const PointSpec *spec;
@@ -193,12 +193,15 @@ static void read_series(SourceReader *in)
     if (source->interpolates && in->spec->type == POINT_CHOICE)
         read_fail(in->reader, optional(in, "interpolate"),
                   &(Why){"there is nothing between two choices"});
-    Why why;
-    if (!name || (!reuse_series(in) &&
-                  !series_read(reader_path_beside(in->reader, file, name), column, in->spec,
-                               &in->plan->arena, source, &why) &&
-                  !read_fail(in->reader, file, &why)))
+    if (!name)
         return;
+    Why why;
+    if (!reuse_series(in) &&
+        !(series_open(in->series, reader_path_beside(in->reader, file, name), &why) &&
+          series_read(in->series, column, in->spec, &in->plan->arena, source, &why))) {
+        read_fail(in->reader, file, &why);
+        return;
+    }
     // The last row lasts as long as the one before it.
     const Sample *last = &source->samples[source->sample_count - 1];
     source->repeats &= source->sample_count > 1;
@@ -303,9 +306,10 @@ static void preset(SourceReader *in, Value value)
     device->point_origins = origins;
 }
 
-void source_entry_read(Reader *reader, Plan *plan, const cJSON *node, PointRef ref)
+void source_entry_read(Reader *reader, Plan *plan, SeriesFile *series, const cJSON *node,
+                       PointRef ref)
 {
-    SourceReader in = {reader, plan, node, "a source", plan_point(plan, ref)->spec};
+    SourceReader in = {reader, plan, series, node, "a source", plan_point(plan, ref)->spec};
     int kind;
     if (!takes_source(&in) || !read_choice(reader, required(&in, "source"), kind_names, &kind))
         return;

@@ -192,6 +192,15 @@ static const struct {
      "'column': 'b;b'", "1.5 1.5 1.5 2 2 2 2 2"},
     {"12:00\t0\t1\r12:00:01\t0\t2\r12:00:03\t0\t3\r", "'column': 3, 'repeat': true",
      "1 2 2 3 3 1 2 2"},
+    {"sep=;\nBoiler log, May\nInterval;2\nZeit;A;T\ns;-;K\n0;0;1,5\n2,0;0;1.002,5\n",
+     "'column': 't'", "1.5 1.5 1002.5 1002.5 1002.5 1002.5 1002.5 1002.5"},
+    {"t,a\n0,\"1,002\"\n7,2.5\n", "", "1002 1002 1002 1002 1002 1002 1002 2.5"},
+    {"t,a\n0,\"1,500\"\n7,\"2,5\"\n", "", "1.5 1.5 1.5 1.5 1.5 1.5 1.5 2.5"},
+    {"29.02.2024 23:59:59;1\n01.03.2024 00:00:02;2\n", "", "1 1 1 2 2 2 2 2"},
+    {"t;a;Temp\xE9rature\n0;1;2\n", "'column': 'Température'", "2 2 2 2 2 2 2 2"},
+    // Shift-JIS, with a full-width 3.
+    {"\x8E\x9E\x8D\x8F,a,\x89\xB7\x93\x78\n2024/2/29 23:59:59,0,\x82\x52\n2024/3/1 0:00,0,4\n",
+     "'column': '温度'", "3 4 4 4 4 4 4 4"},
 };
 
 START_TEST(a_csv_file_is_played)
@@ -208,6 +217,8 @@ static const struct {
      ":1: no column is headed \"c\"; after the time there are: a, b"},
     {"0,1\n1\n", "", ":2: the row has no column 2"},
     {"0,1\nsoon,2\n", "", ":2: \"soon\" is not a time"},
+    {"t,a\n01/02/2024,1\n02/02/2024,2\n", "", ":3: \"02/02/2024\" is not a time"},
+    {"t,a\nnoon,1\n13:00,2\n", "", ":2: \"noon\" is not a time"},
     {"0,1\n5,2\n5,3\n", "", ":3: 5 is not later"},
     {"0,1\r\n1,-4\r\n2,1\r\n", "", ":2: -4 is outside the range"},
 };

@@ -31,7 +31,7 @@ static char plain_form(const unsigned char *bytes, size_t length)
     return is_space ? ' ' : '\0';
 }
 
-static const char *clean_cell(Arena *arena, const char *text, size_t size)
+const char *grid_clean_cell(Arena *arena, const char *text, size_t size)
 {
     char plain[LONGEST_CELL + 4 + 1];
     size_t used = 0;
@@ -49,7 +49,7 @@ static const char *clean_cell(Arena *arena, const char *text, size_t size)
 static void take_cell(void *text, size_t size, void *context)
 {
     Splitter *splitter = context;
-    const char *cell = size ? clean_cell(&splitter->grid->arena, text, size) : "";
+    const char *cell = size ? grid_clean_cell(&splitter->grid->arena, text, size) : "";
     if (splitter->column == GRID_MAX_COLUMNS) {
         splitter->is_too_wide |= *cell != '\0';
         return;
@@ -68,7 +68,7 @@ static void take_row(int terminator, void *context)
         *APPEND(grid->rows, grid->row_count) = (GridRow){
             splitter->row_line,
             arena_copy(&grid->arena, splitter->cells, splitter->count * sizeof *splitter->cells),
-            splitter->count};
+            splitter->count, splitter->column};
     if (splitter->count > grid->width)
         grid->width = splitter->count;
     splitter->column = splitter->count = 0;
@@ -80,7 +80,8 @@ static bool split_lines(Splitter *splitter, struct csv_parser *parser, const cha
                         size_t length, Why *why)
 {
     Grid *grid = splitter->grid;
-    for (size_t at = 0; at < length && grid->row_count <= GRID_MAX_ROWS;) {
+    size_t most_rows = grid->most_rows ? grid->most_rows : GRID_MAX_ROWS;
+    for (size_t at = 0; at < length && grid->row_count <= most_rows;) {
         const char *end = memchr(text + at, '\n', length - at);
         size_t size = end ? (size_t)(end + 1 - (text + at)) : length - at;
         splitter->line++;
@@ -97,8 +98,8 @@ static bool split_lines(Splitter *splitter, struct csv_parser *parser, const cha
         return why_fail(why, "a quotation mark opens a cell, and none closes it");
     if (splitter->is_too_wide)
         return why_fail(why, "the row has more than %d columns", GRID_MAX_COLUMNS);
-    return grid->row_count <= GRID_MAX_ROWS ||
-           why_fail(why, "the file has more than %d rows; split it", GRID_MAX_ROWS);
+    return grid->row_count <= most_rows ||
+           why_fail(why, "the file has more than %zu rows; split it", most_rows);
 }
 
 bool grid_parse(Grid *grid, const char *text, size_t length, char separator, Why *why)

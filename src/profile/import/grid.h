@@ -9,10 +9,12 @@ typedef struct {
     unsigned line; // where the row starts
     const char **cells;
     size_t count; // up to the last cell that holds something
+    size_t width; // with the empty cells after it
 } GridRow;
 
 // Empty rows are left out. Cells are trimmed, and typographic digits, signs and spaces are ASCII.
 typedef struct {
+    size_t most_rows; // for the caller to set; 0 means GRID_MAX_ROWS
     Arena arena;
     GridRow *rows;
     size_t row_count;
@@ -23,6 +25,8 @@ typedef struct {
 // Fills a zeroed grid. After a refusal it holds the rows that came before.
 bool grid_parse(Grid *grid, const char *text, size_t length, char separator, Why *why);
 void grid_free(Grid *grid);
+// The text as a cell of a grid would have it.
+const char *grid_clean_cell(Arena *arena, const char *text, size_t size);
 
 // "" for a column that is negative or past the row's end.
 static inline const char *grid_cell(const GridRow *row, int column)
