@@ -23,11 +23,6 @@ static bool is_scaled(const Entry *entry)
     return entry->scale != 1 || entry->offset != 0;
 }
 
-static bool is_float(Encoding encoding)
-{
-    return encoding == ENCODING_F32 || encoding == ENCODING_F64;
-}
-
 static bool parse_ref(const Literal *ref, RegisterSpec *row)
 {
     static const char leading_digits[] = "0143"; // in the order of Table
@@ -169,8 +164,8 @@ static bool is_new_choice(const char **names, const double *codes, size_t index,
 static bool read_choices(Shape *shape, const Entry *entry, const Codec *codec, PointSpec *spec)
 {
     const Literal *map = &entry->choices;
-    if (!forbid(shape, is_float(codec->encoding) || codec->encoding == ENCODING_STRING, map,
-                "enum: it needs an integer type") ||
+    if (!forbid(shape, encoding_is_float(codec->encoding) || codec->encoding == ENCODING_STRING,
+                map, "enum: it needs an integer type") ||
         !forbid(shape, map->kind != LITERAL_MAP || map->count == 0 || map->count > MOST_CHOICES,
                 map, "enum: it takes 1 to 1024 codes with their names, as in {\"0\": \"off\"}"))
         return false;
@@ -216,7 +211,7 @@ static bool read_limits(Shape *shape, const Entry *entry, const Codec *codec, Po
     high = number_of_steps(high, entry->scale) + entry->offset;
     PointSpec whole = {.type = POINT_REAL, .min = fmin(low, high), .max = fmax(low, high)};
     // A float without limits takes NaN too.
-    if (is_float(codec->encoding) && isnan(entry->min) && isnan(entry->max))
+    if (encoding_is_float(codec->encoding) && isnan(entry->min) && isnan(entry->max))
         return true;
     spec->min = whole.min;
     spec->max = whole.max;
@@ -230,7 +225,7 @@ static bool read_number(Shape *shape, const Entry *entry, const Codec *codec, Po
 {
     double offset_steps = entry->offset / entry->scale;
     bool is_wide = codec_width(codec, NULL) == 4 && !codec->bits;
-    if (is_float(codec->encoding)) {
+    if (encoding_is_float(codec->encoding)) {
         spec->type = POINT_REAL;
         spec->flags |= POINT_NON_FINITE | (codec->encoding == ENCODING_F32 ? POINT_SINGLE : 0);
     } else if (is_scaled(entry)) {

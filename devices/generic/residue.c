@@ -1,6 +1,6 @@
-// Two things that a master can write do not fit in points: the bits of a register that belong to
-// no field, and the last bits of a scaled float or 64-bit integer. For those rows the device keeps
-// the words that were written, and shows them for as long as they agree with the points.
+// Two things that a master can write do not fit in points: the bits of a register that belong to no
+// field, and the last bits of a scaled float or 64-bit integer. For those rows the device keeps the
+// words that were written, and shows them for as long as they agree with the points.
 #include <stdlib.h>
 #include <string.h>
 

@@ -128,16 +128,6 @@ static void lay_out_events(Shape *shape, Layout *layout)
             "a loop-break event in \"events\"";
 }
 
-static void check_ascii(Shape *shape, const char *const *text, const char *key)
-{
-    for (const char *letter = *text; letter && *letter; letter++) {
-        if (*letter < ' ' || *letter > '~') {
-            shape_error(shape, text, "%s: only printable ASCII can be sent", key);
-            return;
-        }
-    }
-}
-
 Layout *rd_make_layout(Shape *shape)
 {
     static const PointId cooling_items[] = {COOL_PROPORTIONAL_BAND, OVERLAP_DEAD_BAND,
@@ -151,7 +141,7 @@ Layout *rd_make_layout(Shape *shape)
         layout->missing[cooling_items[i]] = "\"control\": \"heat-cool\"";
     for (int i = config->ct_count; i < CT_COUNT; i++)
         layout->missing[HEATER_BREAK1_LEVEL + i] = "its current transformer in \"ct\"";
-    check_ascii(shape, &config->model_code, "model_code");
-    check_ascii(shape, &config->rom_version, "rom_version");
+    shape_require_ascii(shape, &config->model_code, "model_code");
+    shape_require_ascii(shape, &config->rom_version, "rom_version");
     return layout;
 }

@@ -56,8 +56,7 @@ static int64_t update(Device *device)
     device->deaf = is_booting ? "it is booting" : NULL;
     if (now_us >= unit->step_at_us) {
         rd_step(device);
-        // Not with the write that it counts, or it would pass for an item that the master wears
-        // out.
+        // Stored apart from the write that it counts, or the audit would take it for a worn item.
         if (!point_is_saved(device, EEPROM_WRITES))
             point_store(device, EEPROM_WRITES);
     }

@@ -130,11 +130,6 @@ const Ranges *rm6000_ranges(Shape *shape)
     }
     check_level(shape, &config->alarm1_level, "alarm1_level", ranges);
     check_level(shape, &config->alarm2_level, "alarm2_level", ranges);
-    for (const char *letter = config->gas; *letter; letter++) {
-        if (*letter < ' ' || *letter > '~') {
-            shape_error(shape, &config->gas, "gas: the name must be in ASCII");
-            break;
-        }
-    }
+    shape_require_ascii(shape, &config->gas, "gas");
     return ranges;
 }

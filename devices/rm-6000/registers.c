@@ -1,8 +1,6 @@
 // The 32 registers, which the manual numbers 40001 to 40032.
-#include <math.h>
-#include <string.h>
-
 #include "rm6000.h"
+#include <math.h>
 
 enum {
     STATUS_LOW_RANGE = 1 << 4,
@@ -103,11 +101,7 @@ static void read_range(const Device *device, const RegisterSpec *row, uint16_t *
 static void read_gas_name(const Device *device, const RegisterSpec *row, uint16_t *words)
 {
     const Config *config = device->shape->config;
-    uint8_t name[2 * GAS_NAME_WORDS];
-    memset(name, ' ', sizeof name);
-    memcpy(name, config->gas, strnlen(config->gas, sizeof name));
-    for (size_t i = 0; i < row->width; i++)
-        words[i] = wire_word(name + 2 * i);
+    codec_encode_padded(config->gas, row->width, words);
 }
 
 static void read_switch_level(const Device *device, const RegisterSpec *row, uint16_t *words)

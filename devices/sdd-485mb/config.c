@@ -153,11 +153,6 @@ Layout *sdd485mb_layout(Shape *shape)
         place_given_terminals(shape, layout);
     else
         place_default_terminals(layout);
-    for (const char *letter = config->comment; *letter; letter++) {
-        if (*letter < ' ' || *letter > '~') {
-            shape_error(shape, &config->comment, "comment: the text must be in ASCII");
-            break;
-        }
-    }
+    shape_require_ascii(shape, &config->comment, "comment");
     return layout;
 }

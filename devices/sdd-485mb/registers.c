@@ -1,6 +1,4 @@
 // The gateway's one memory, which a master reaches by word or by bit.
-#include <string.h>
-
 #include "sdd485mb.h"
 
 enum {
@@ -41,11 +39,7 @@ static void read_io_bit(const Device *device, const RegisterSpec *row, uint16_t 
 static void read_comment(const Device *device, const RegisterSpec *row, uint16_t *words)
 {
     const Config *config = device->shape->config;
-    uint8_t text[COMMENT_LENGTH];
-    memset(text, ' ', sizeof text);
-    memcpy(text, config->comment, strnlen(config->comment, sizeof text));
-    for (size_t i = 0; i < row->width; i++)
-        words[i] = wire_word(text + 2 * i);
+    codec_encode_padded(config->comment, row->width, words);
 }
 
 // Under `cross_read` a row shows on the other side too, where it cannot be written.

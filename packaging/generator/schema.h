@@ -1,5 +1,5 @@
-// The pieces of a JSON Schema (draft 7). `definitions` is packaging/definitions.json, which has
-// the fixed structure of the files, and gets whatever the program holds in tables.
+// The pieces of a JSON Schema (draft 7). `definitions` is packaging/definitions.json, which has the
+// fixed structure of the files, and gets whatever the program holds in tables.
 #pragma once
 
 #include "control/buffer.h"

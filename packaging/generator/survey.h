@@ -23,6 +23,6 @@ typedef struct {
 
 Survey survey_take(const Model *model);
 void survey_free(Survey *survey);
-// Whether the profile makes up the names of the model's points. The survey then has only those
-// that are always there.
+// Whether the profile makes up the names of the model's points. The survey then has only those that
+// are always there.
 bool survey_is_open_ended(const Model *model);

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cli/inputs.h"
-#include "control/views.h"
+#include "control/json_fields.h"
 
 static void print_result(const Inputs *inputs, char *errors)
 {

@@ -9,7 +9,7 @@
 
 #include "cli/places.h"
 #include "control/buffer.h"
-#include "control/views.h"
+#include "control/json_fields.h"
 #include "io/sockets.h"
 #include "profile/reader.h"
 

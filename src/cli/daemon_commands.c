@@ -7,7 +7,7 @@
 #include "cli/client.h"
 #include "cli/places.h"
 #include "cli/show.h"
-#include "control/views.h"
+#include "control/json_fields.h"
 #include "profile/reader.h"
 
 enum { STOP_PATIENCE_MS = 30000 };

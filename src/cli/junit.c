@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "control/views.h"
+#include "control/json_fields.h"
 #include "io/files.h"
 #include "profile/reader.h"
 

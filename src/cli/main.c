@@ -25,9 +25,8 @@ static void print_overview(FILE *out)
     table_print(&table, out);
     fputs("\nTry:  mbsim run --device rm-6000@1 -- mbpoll -1 -a 1 -c 3 {pty}\n"
           "`mbsim COMMAND --help` says more, and `mbsim --version` gives the version.\n\n"
-          "Exit status: 0 fine; 1 a check failed; 2 bad usage, profile or value; 3 an endpoint or "
-          "the\n"
-          "daemon cannot be reached.\n",
+          "Exit status: 0 fine; 1 a check failed; 2 bad usage, profile or value; 3 an endpoint or\n"
+          "the daemon cannot be reached.\n",
           out);
 }
 

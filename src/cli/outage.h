@@ -22,8 +22,8 @@ typedef struct {
 
 // Reads "unplug" or "DEVICE.POINT=VALUE". `text` outlives the outage.
 bool outage_parse(Outage *outage, const Plan *plan, const char *text, Why *why);
-// A point is set at once. An unplug waits for the first request, which is lost with it, so that
-// it is sure to meet a master that has the endpoint open.
+// A point is set at once. An unplug waits for the first request, which is lost with it, so that it
+// is sure to meet a master that has the endpoint open.
 bool outage_start(Outage *outage, Loop *loop, int64_t mend_after_us, Why *why);
 void outage_stop(Outage *outage);
 

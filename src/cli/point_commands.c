@@ -4,7 +4,7 @@
 
 #include "cli/client.h"
 #include "cli/places.h"
-#include "control/views.h"
+#include "control/json_fields.h"
 #include "profile/reader.h"
 
 static cJSON *names_of(const Arguments *arguments)

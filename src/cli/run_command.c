@@ -141,9 +141,8 @@ const Command run_command = {
     "Run a simulator, until it is stopped or COMMAND ends",
     "ENDPOINT is pty, pty:LINK, serial:DEVICE, tcp:HOST:PORT, raw-tcp:HOST:PORT or "
     "udp:HOST:PORT.\n\n"
-    "COMMAND gets MBSIM_CONTROL, MBSIM_PTY, MBSIM_TCP, MBSIM_RAW_TCP, MBSIM_UDP and MBSIM_WEB, "
-    "and\n"
-    "MBSIM_PTY_<LINE> and so on for each line. {pty}, {host} and {port} in its arguments are\n"
+    "COMMAND gets MBSIM_CONTROL, MBSIM_PTY, MBSIM_TCP, MBSIM_RAW_TCP, MBSIM_UDP and MBSIM_WEB,\n"
+    "and MBSIM_PTY_<LINE> and so on for each line. {pty}, {host} and {port} in its arguments are\n"
     "replaced. The exit status is then the command's, or 1 if that is 0 and the verdict failed;\n"
     "mbsim's own failures are 125, 126 and 127.\n\n"
     "  mbsim run --device rm-6000@1 -- mbpoll -1 -a 1 -c 3 {pty}\n"

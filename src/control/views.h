@@ -1,8 +1,7 @@
 // The JSON that the API and the commands show. Each returns a new tree.
 #pragma once
 
-#include <cJSON.h>
-
+#include "control/json_fields.h"
 #include "io/endpoints.h"
 
 // view_model.c
@@ -32,12 +31,3 @@ cJSON *view_audit(Sim *sim);
 cJSON *view_entry(const Sim *sim, uint64_t number);
 // The line that `mbsim journal` prints for an entry's JSON.
 Why view_entry_line(const cJSON *entry);
-
-// Adds an integer, exactly.
-void json_add_integer(cJSON *object, const char *key, int64_t integer);
-// Adds nothing for NULL.
-void json_add_text(cJSON *object, const char *key, const char *text);
-// "" if it is missing or not a string.
-const char *json_string(const cJSON *object, const char *key);
-// Of a number that was parsed, or added by json_add_integer; 0 if it is missing.
-int64_t json_integer(const cJSON *object, const char *key);

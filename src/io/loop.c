@@ -21,15 +21,20 @@ static int64_t read_clock_us(clockid_t clock)
     return time.tv_sec * SECOND_US + time.tv_nsec / 1000;
 }
 
+int64_t monotonic_now_us(void)
+{
+    return read_clock_us(CLOCK_MONOTONIC);
+}
+
 static void on_continue(int signal_number)
 {
     (void)signal_number;
-    continued_s = (long)(read_clock_us(CLOCK_MONOTONIC) / SECOND_US);
+    continued_s = (long)(monotonic_now_us() / SECOND_US);
 }
 
 int64_t loop_now_us(const Loop *loop)
 {
-    return read_clock_us(CLOCK_MONOTONIC) - loop->start_us;
+    return monotonic_now_us() - loop->start_us;
 }
 
 // The second figure in schedstat is the time spent runnable but not running, in nanoseconds.
@@ -104,7 +109,7 @@ static void on_timer(struct ev_loop *ev, ev_io *watcher, int events)
 bool loop_open(Loop *loop, Sim *sim, Why *why)
 {
     *loop = (Loop){.sim = sim,
-                   .start_us = read_clock_us(CLOCK_MONOTONIC),
+                   .start_us = monotonic_now_us(),
                    .start_wall_us = read_clock_us(CLOCK_REALTIME),
                    .armed_us = NEVER_US,
                    .schedstat_fd = -1};
@@ -119,8 +124,7 @@ bool loop_open(Loop *loop, Sim *sim, Why *why)
     ev_io_init(&loop->timer, on_timer, timer_fd, EV_READ);
     ev_set_priority(&loop->timer, -1);
     ev_io_start(loop->ev, &loop->timer);
-    // libev makes its wake-up descriptor on first use, and aborts if by then there is none to be
-    // had.
+    // libev makes its wake-up descriptor on first use, and aborts if there are none left by then.
     int probe_fd = dup(timer_fd);
     if (probe_fd < 0)
         return why_fail(why, "cannot make an event loop: %s", strerror(errno));

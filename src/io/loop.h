@@ -23,6 +23,8 @@ typedef struct {
 bool loop_open(Loop *loop, Sim *sim, Why *why);
 void loop_close(Loop *loop);
 
+// For the commands that have no loop.
+int64_t monotonic_now_us(void);
 // Microseconds since the start.
 int64_t loop_now_us(const Loop *loop);
 // How long before `now_us` the bytes just read may have come, because we were busy, had to wait for

@@ -151,7 +151,6 @@ static bool watch_clients(Pty *pty, Why *why)
             return why_fail(why, "cannot watch the PTY: %s; raise fs.inotify.max_user_instances",
                             strerror(errno));
         ev_io_init(&all->pty_events, on_events, fd, EV_READ);
-
         ev_io_start(all->loop->ev, &all->pty_events);
     }
     pty->watch = inotify_add_watch(all->pty_events.fd, pty->device, IN_OPEN | IN_CLOSE);

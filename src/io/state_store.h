@@ -5,8 +5,8 @@
 
 typedef struct StateStore StateStore;
 
-// Makes the folder if need be, locks it, and reads it. NULL after printing why, with the
-// files left as they are. `is_taken` says that another daemon has the folder.
+// Makes the folder if need be, locks it, and reads it. NULL after printing why, with the files left
+// as they are. `is_taken` says that another daemon has the folder.
 StateStore *state_store_open(const char *folder, const Plan *plan, bool *is_taken);
 // For SimOptions.restore.
 void state_store_restore(StateStore *store, Device *device);

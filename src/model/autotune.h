@@ -17,8 +17,8 @@ typedef struct {
 
 void relay_tune_start(RelayTune *tune, const PidInput *input, double hysteresis);
 Drive relay_tune_output(const RelayTune *tune, const PidInput *input);
-// When done, gives the gains and the demand that holds the set value. Fails if the set value
-// moves, or if a cycle takes over nine hours.
+// When done, gives the gains and the demand that holds the set value. Fails if the set value moves,
+// or if a cycle takes over nine hours.
 TuneStatus relay_tune_step(RelayTune *tune, const PidInput *input, PidGains *gains, double *demand);
 
 // Start-up tuning: only watches, while the controller holds the main output at its high limit.

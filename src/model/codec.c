@@ -26,11 +26,6 @@ static const struct {
     [ENCODING_BCD32] = {2, false, 99999999},
 };
 
-static bool is_float(const Codec *codec)
-{
-    return codec->encoding == ENCODING_F32 || codec->encoding == ENCODING_F64;
-}
-
 static bool is_bcd(const Codec *codec)
 {
     return codec->encoding == ENCODING_BCD16 || codec->encoding == ENCODING_BCD32;
@@ -62,8 +57,8 @@ void codec_raw_range(const Codec *codec, double *min, double *max)
 {
     uint64_t all = low_bits(bit_count(codec));
     bool is_signed = layouts[codec->encoding].is_signed;
-    *max = is_float(codec) ? INFINITY : (double)(all >> is_signed);
-    *min = is_float(codec) ? -INFINITY : is_signed ? -*max - 1 : 0;
+    *max = encoding_is_float(codec->encoding) ? INFINITY : (double)(all >> is_signed);
+    *min = encoding_is_float(codec->encoding) ? -INFINITY : is_signed ? -*max - 1 : 0;
     if (layouts[codec->encoding].largest > 0)
         *max = layouts[codec->encoding].largest;
 }
@@ -219,6 +214,15 @@ void codec_encode(const Codec *codec, const PointSpec *spec, Value value, uint16
         words[i / 2] = order_bytes(codec, (uint16_t)(bytes[i] << 8 | bytes[i + 1]));
 }
 
+void codec_encode_padded(const char *text, size_t width, uint16_t *words)
+{
+    for (size_t i = 0; i < width; i++) {
+        uint8_t high = *text ? (uint8_t)*text++ : ' ';
+        uint8_t low = *text ? (uint8_t)*text++ : ' ';
+        words[i] = (uint16_t)(high << 8 | low);
+    }
+}
+
 static bool decode_string(const Codec *codec, const PointSpec *spec, const uint16_t *words,
                           char *text)
 {
@@ -261,6 +265,6 @@ bool codec_decode(const Codec *codec, const PointSpec *spec, const uint16_t *wor
     if (is_scaled(codec) && isfinite(value->number))
         value->number =
             number_of_steps(value->number, codec->scale != 0 ? codec->scale : 1) + codec->offset;
-    return is_float(codec) || bit_count(codec) > 32 ||
+    return encoding_is_float(codec->encoding) || bit_count(codec) > 32 ||
            (raw_bits(codec, spec, *value) & mask) == raw;
 }

@@ -35,6 +35,11 @@ typedef struct {
     uint8_t bit, bits; // a field of `bits` bits from `bit` up, inside an integer; 0 bits: all of it
 } Codec;
 
+static inline bool encoding_is_float(Encoding encoding)
+{
+    return encoding == ENCODING_F32 || encoding == ENCODING_F64;
+}
+
 // How many registers a value takes. `spec` is needed for a string only.
 unsigned codec_width(const Codec *codec, const PointSpec *spec);
 // The least and the most that the raw integer can be. Infinite for floats.
@@ -42,14 +47,16 @@ void codec_raw_range(const Codec *codec, double *min, double *max);
 // Sets the bits that the value occupies in each of its registers.
 void codec_mask(const Codec *codec, unsigned width, uint16_t *words);
 
-// A value that does not fit saturates. Bits outside a bit field are 0. A text is read to its
-// spec's full length.
+// A value that does not fit saturates. Bits outside a bit field are 0. A text is read to its spec's
+// full length.
 void codec_encode(const Codec *codec, const PointSpec *spec, Value value, uint16_t *words);
 // The same for `count` numbers that lie one after another.
 void codec_encode_run(const Codec *codec, const PointSpec *spec, const Value *values, size_t count,
                       uint16_t *words);
-// False if no value of the point gives these words back, as with a BCD digit above 9; but a
-// scaled float or 64-bit integer takes the nearest value. A string is put in `text`, which has room
-// for two bytes per register and a terminator.
+// A text in `width` registers, first character high, padded with spaces.
+void codec_encode_padded(const char *text, size_t width, uint16_t *words);
+// False if no value of the point gives these words back, as with a BCD digit above 9; but a scaled
+// float or 64-bit integer takes the nearest value. A string is put in `text`, which has room for
+// two bytes per register and a terminator.
 bool codec_decode(const Codec *codec, const PointSpec *spec, const uint16_t *words, Value *value,
                   char *text);

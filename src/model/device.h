@@ -158,6 +158,6 @@ bool point_is_forced(const Device *device, PointId point);
 void point_force(Device *device, PointId point, Value value);
 void point_release(Device *device, PointId point);
 
-// Copies a value into one of the device's banks. A text is padded with zeros, and ends at its
-// first one unless `text_length` is given. True if the bank changed.
+// Copies a value into one of the device's banks. A text is padded with zeros, and ends at its first
+// one unless `text_length` is given. True if the bank changed.
 bool point_copy(const Device *device, Value *bank, PointId point, Value value, size_t text_length);

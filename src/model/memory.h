@@ -14,8 +14,8 @@ char *memory_copy_text(const char *text) __attribute__((returns_nonnull));
 // A formatted string, for free().
 char *text_printf(const char *format, ...) PRINTF_LIKE(1) __attribute__((returns_nonnull));
 
-// Returns `items` with room for one more after `count`. The capacity follows from the count, so
-// the array must have grown through this function alone.
+// Returns `items` with room for one more after `count`. The capacity follows from the count, so the
+// array must have grown through this function alone.
 void *memory_grow(void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 
 // Adds a zeroed element to a heap array, and gives its address.

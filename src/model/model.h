@@ -101,8 +101,8 @@ struct Model {
     // For a model that others are reached through. Says whether `device` may be reached as its
     // `via` says; asked of the device's own model, and of the model that `via` names.
     bool (*check_route)(const Device *device, Why *why);
-    // Decides the passage of one exchange with `target`. `node` is the target if its model has
-    // this hook, and otherwise the target's `via`.
+    // Decides the passage of one exchange with `target`. `node` is the target if its model has this
+    // hook, and otherwise the target's `via`.
     void (*carry)(Device *node, const Device *target, Passage *passage);
 
     const ItemAccess *items;

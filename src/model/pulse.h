@@ -1,5 +1,5 @@
-// A controller's output stage: continuous, or time-proportioned in cycles that are counted from
-// the start and last whole steps of the thermal process.
+// A controller's output stage: continuous, or time-proportioned in cycles that are counted from the
+// start and last whole steps of the thermal process.
 #pragma once
 
 #include <math.h>
@@ -24,8 +24,8 @@ Pulse pulse_continuous(double percent);
 // A cycle under one step lasts one step. No on or off time is shorter than `shortest_us`.
 Pulse pulse_switched(double percent, double cycle_s, int64_t shortest_us);
 
-// Whether the switch is closed; a continuous output has none. Brings `wake_us` forward to the
-// time at which it opens. It closes only on a step.
+// Whether the switch is closed; a continuous output has none. Brings `wake_us` forward to the time
+// at which it opens. It closes only on a step.
 bool pulse_is_on(const Pulse *pulse, int64_t now_us, int64_t *wake_us);
 // The mean power, from 0 to 1, over the step that ends at `now_us`.
 double pulse_power(const Pulse *pulse, int64_t now_us);

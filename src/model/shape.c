@@ -26,6 +26,16 @@ void shape_error(Shape *shape, const void *member, const char *format, ...)
     shape->complain(shape->listener, member, why.text);
 }
 
+void shape_require_ascii(Shape *shape, const char *const *member, const char *key)
+{
+    for (const char *letter = *member; letter && *letter; letter++) {
+        if (*letter < ' ' || *letter > '~') {
+            shape_error(shape, member, "%s: the text must be in printable ASCII", key);
+            return;
+        }
+    }
+}
+
 PointId shape_add_point(Shape *shape, const PointSpec *spec, const char *name)
 {
     *APPEND(shape->points, shape->point_count) =

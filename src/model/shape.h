@@ -99,8 +99,8 @@ static inline unsigned shape_row_end(const Shape *shape, const RegisterSpec *row
     return row->address + row->width * shape->address_step;
 }
 
-// For a model's `describe` hook. Specs and names are not copied: they are constants, or live in
-// the shape's arena. Each function that adds points returns the first one's id; the rest follow.
+// For a model's `describe` hook. Specs and names are not copied: they are constants, or live in the
+// shape's arena. Each function that adds points returns the first one's id; the rest follow.
 
 // `name` may be NULL, for the spec's own.
 PointId shape_add_point(Shape *shape, const PointSpec *spec, const char *name);
@@ -114,3 +114,5 @@ PointSpec *shape_adapt_point(Shape *shape, PointId point);
 void shape_add_rows(Shape *shape, const RegisterSpec *rows, size_t count);
 // Reports a mistake in the configuration member at address `member`.
 void shape_error(Shape *shape, const void *member, const char *format, ...) PRINTF_LIKE(3);
+// Reports a text member, which may be NULL, that holds anything but printable ASCII.
+void shape_require_ascii(Shape *shape, const char *const *member, const char *key);

@@ -10,8 +10,8 @@ typedef struct {
     Value previous; // filled in on the way; not for texts
 } Assignment;
 
-// Checks the writes and carries them out. On a refusal nothing has changed, and `why` (which may
-// be NULL) starts with the name of the point at fault.
+// Checks the writes and carries them out. On a refusal nothing has changed, and `why` (which may be
+// NULL) starts with the name of the point at fault.
 Outcome write_points(Device *device, Assignment *writes, size_t count, Origin origin, Why *why);
 
 // The same in steps, for a write that spans devices. A stage that succeeded is followed by

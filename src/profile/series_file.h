@@ -6,8 +6,7 @@
 
 enum { SERIES_MAX_BYTES = 64 << 20, SERIES_MAX_ROWS = 2000000 };
 
-// The file that was read last, since the next source often takes another of its columns. It starts
-// zeroed.
+// The file that was read last, since the next source often takes another column. It starts zeroed.
 typedef struct {
     const char *path;
     Grid grid;

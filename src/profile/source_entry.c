@@ -125,8 +125,7 @@ static void read_ramp(SourceReader *in)
     read_bool(in->reader, optional(in, "repeat"), &in->source.repeats);
 }
 
-// Its two levels need no order: a `min` of true and a `max` of false start a
-// bool low.
+// Its two levels need no order: a `min` of true and a `max` of false start a bool low.
 static void read_square(SourceReader *in)
 {
     SourcePlan *source = &in->source;
@@ -167,8 +166,7 @@ static void read_counter(SourceReader *in)
         source->min = fmax(source->min, fmin(source->start, 0));
 }
 
-// The devices of one entry, and those that use one file, share what was read
-// for the first.
+// The devices of one entry, and those that use one file, share what was read for the first.
 static bool reuse_series(SourceReader *in)
 {
     for (size_t i = in->plan->source_count; i-- > 0;) {
@@ -286,9 +284,8 @@ static void *copy_with_room(Arena *arena, const void *items, size_t count, size_
     return count ? memcpy(copy, items, count * size) : copy;
 }
 
-// The device boots with the value in place, so that it raises no alarm over the
-// point's default. Its lists are shared with the other devices of its entry
-// until they are first copied here.
+// The device boots with the value in place, so that it raises no alarm over the point's default.
+// Its lists are shared with the other devices of its entry until they are first copied here.
 static void preset(SourceReader *in, Value value)
 {
     Arena *arena = &in->plan->arena;
@@ -326,8 +323,7 @@ void source_entry_read(Reader *reader, Plan *plan, SeriesFile *series, const cJS
     read_duration(reader, optional(&in, "after"), &in.source.after_us);
     read_interval(&in, optional(&in, "every"), &in.source.every_us);
     kinds[kind].read(&in);
-    // A repeated mistake is not counted again, so after any mistake this source
-    // may be unsound.
+    // A repeated mistake is not counted again, so after any mistake this source may be unsound.
     if (reader->error_count > 0)
         return;
     if (plan->source_count && plan->sources[plan->source_count - 1].ref.device == ref.device)

@@ -73,7 +73,7 @@ void script_complain(Script *script, const char *format, ...) PRINTF_LIKE(2);
 
 // A choice becomes its name, and a duration seconds.
 ScriptValue script_value_of(const PointSpec *spec, Value value);
-// The other way, rounded to what the point holds. A number beyond the point's limits is refused,
-// or with `saturates` becomes the limit. A text points into `given`.
+// The other way, rounded to what the point holds. A number beyond the point's limits is refused, or
+// with `saturates` becomes the limit. A text points into `given`.
 bool script_value_for(const PointSpec *spec, ScriptValue given, bool saturates, Value *value,
                       Why *why);

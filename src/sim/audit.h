@@ -49,10 +49,10 @@ typedef struct {
     Delivery *awaited; // a reply that the master should be waiting for, or NULL
     int64_t awaited_until_us;
     uint64_t awaited_read;
-    int64_t punctual_until_us; // later than this, the master may have given up on it through no
-                               // fault of its own
-    bool is_excused;           // the master may have taken something else for that reply
-    bool is_unsettled;         // the same goes for the next one
+    // After this, the master may have given up on it through no fault of its own.
+    int64_t punctual_until_us;
+    bool is_excused;   // the master may have taken something else for that reply
+    bool is_unsettled; // the same goes for the next one
 } EndpointConduct;
 
 typedef struct {

@@ -335,8 +335,7 @@ void conduct_replied(const Delivery *delivery, int64_t end_us)
 {
     Port *port = delivery->port;
     EndpointConduct *conduct = &port->endpoint->conduct;
-    // A retry that the busy device ignored is answered by this reply, for all that the master
-    // knows.
+    // To the master, this reply answers a retry that the busy device ignored.
     if (port->conduct.failed == delivery->station && !(delivery->faults & spoiling_effects))
         port->conduct.failed = NULL;
     bool was_awaited = conduct->awaited == delivery;

@@ -1,5 +1,5 @@
-// Modbus TCP and UDP as a gateway serves them: one request at a time for each client, in order,
-// and clients taking turns at a busy device.
+// Modbus TCP and UDP as a gateway serves them: one request at a time for each client, in order, and
+// clients taking turns at a busy device.
 #pragma once
 
 #include "sim/port.h"

@@ -1,6 +1,5 @@
-// Each source is a timer on the simulated clock, which fires all timers in
-// order of time and rank. A source therefore sees the same world however the
-// clock is advanced.
+// Each source is a timer on the simulated clock, which fires all timers in order of time and rank.
+// A source therefore sees the same world however the clock is advanced.
 #include "sim/source.h"
 
 #include <math.h>
@@ -20,8 +19,7 @@ typedef struct SourceRun {
     bool was_refused;
 } SourceRun;
 
-// A value, and when the next is due. Both times count from the source's own
-// start.
+// A value, and when the next is due. Both times count from the source's own start.
 typedef struct {
     Value value;
     int64_t next_us;
@@ -126,8 +124,7 @@ Value source_first_value(const SourcePlan *plan, const PointSpec *spec)
     return read_at(plan, spec, 0).value;
 }
 
-// The walk keeps its own position, so that steps finer than the point's still
-// add up.
+// The walk keeps its own position, so that steps finer than the point's still add up.
 static double walk(SourceRun *run)
 {
     const SourcePlan *plan = run->plan;
@@ -216,8 +213,7 @@ static void start_source(Sim *sim, size_t index)
     Device *device = sim_device(sim, plan->ref.device);
     char name[4 * POINT_MAX_NAME];
     snprintf(name, sizeof name, "%s.%s", device->name, point_name(device, plan->ref.point));
-    // Expressions come last, so that they see what the other kinds give at the
-    // same moment.
+    // Expressions come last, so that they see what the other kinds give at the same moment.
     int32_t rank = RANK_SOURCES + (int32_t)index + (plan->kind == SOURCE_LUA) * SOURCE_MAX_COUNT;
     SourceRun *run = &sim->sources[index];
     *run = (SourceRun){.timer = {fire, .rank = rank},

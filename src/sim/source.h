@@ -20,8 +20,7 @@ typedef struct {
     Value value;
 } Sample;
 
-// Plan.sources is a heap array of these; whatever they point to lives in the
-// plan's arena.
+// Plan.sources is a heap array of these; whatever they point to lives in the plan's arena.
 typedef struct SourcePlan {
     PointRef ref;
     SourceKind kind;
@@ -44,8 +43,7 @@ typedef struct SourcePlan {
 // What the source gives first. Not for SOURCE_LUA.
 Value source_first_value(const SourcePlan *plan, const PointSpec *spec);
 
-// At the start and at each reset, once every device has booted. Keeps its state
-// in sim->sources.
+// At the start and at each reset, once every device has booted. Keeps its state in sim->sources.
 void sources_start(Sim *sim);
 // Also called when sources_start was not.
 void sources_stop(Sim *sim);

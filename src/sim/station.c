@@ -31,8 +31,8 @@ static void map_addresses(Line *line)
     }
 }
 
-// The wire's writes are in its requests. What the model or a source moves is noted only where it
-// is an event.
+// The wire's writes are in its requests. What the model or a source moves is noted only where it is
+// an event.
 static bool is_worth_noting(const PointSpec *spec, Origin origin)
 {
     bool is_event =

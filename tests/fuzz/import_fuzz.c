@@ -1,5 +1,5 @@
-// The importers. The first line is a step with the flags, the second a file name, and a form
-// feed starts a further name and file. Whatever is imported must load.
+// The importers. The first line is a step with the flags, the second a file name, and a form feed
+// starts a further name and file. Whatever is imported must load.
 #include <stdlib.h>
 #include <string.h>
 

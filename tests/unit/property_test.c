@@ -280,8 +280,8 @@ static void add_junk(Traffic *traffic)
     end_part(traffic);
 }
 
-// One stretch of bytes in 65536 has a right CRC by chance, and is then a frame to any slave. Such
-// a round is not the one that was meant. Among junk, only a frame for us would change the outcome.
+// One stretch of bytes in 65536 has a right CRC by chance, and is then a frame to any slave. Such a
+// round is not the one that was meant. Among junk, only a frame for us would change the outcome.
 static bool hides_a_frame(const Traffic *traffic, bool has_junk)
 {
     const Bytes *bytes = &traffic->bytes;

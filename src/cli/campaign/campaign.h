@@ -63,8 +63,8 @@ typedef struct {
 
 // Lists the cases that --only asks for; without it, all that apply.
 bool cases_list(Campaign *campaign, Why *why);
-// The words of the case's `mbsim run`, ending with NULL. Without `files`, only those that matter
-// to somebody who repeats it.
+// The words of the case's `mbsim run`, ending with NULL. Without `files`, only those that matter to
+// somebody who repeats it.
 char **cases_command(Campaign *campaign, const Case *one, const CaseFiles *files);
 
 // runner.c

@@ -2,10 +2,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "cli/campaign/campaign.h"
 #include "cli/daemon.h"
+#include "io/files.h"
 
 enum { DEFAULT_TIMEOUT_US = 30 * SECOND_US, MOST_JOBS = 256 };
 
@@ -60,10 +60,7 @@ static bool write_junit(Campaign *campaign, Why *why)
 static bool write_early_junit(Campaign *campaign, Why *why)
 {
     const char *path = argument(campaign->arguments, "junit");
-    struct stat status;
-    return (path && stat(path, &status) == 0 && !S_ISREG(status.st_mode) &&
-            !S_ISDIR(status.st_mode)) ||
-           write_junit(campaign, why);
+    return (path && file_is_stream(path)) || write_junit(campaign, why);
 }
 
 // Returns the exit status that the cases call for.

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "cli/campaign/trace.h"
-#include "control/views.h"
+#include "control/json_fields.h"
 #include "profile/reader.h"
 
 // "" if there is no such file.

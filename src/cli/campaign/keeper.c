@@ -10,10 +10,10 @@
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "io/files.h"
+#include "io/loop.h"
 
 enum { TAIL_BYTES = 2000, READ_BYTES = 1 << 16, LOOK_MS = 50, GRACE_US = 15 * SECOND_US };
 
@@ -24,13 +24,6 @@ typedef struct {
     size_t length;
     char tail[TAIL_BYTES + READ_BYTES + 1];
 } Keeper;
-
-static int64_t now_us(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * SECOND_US + now.tv_nsec / 1000;
-}
 
 // 0 if there is no such process.
 static pid_t parent_of(pid_t process)
@@ -146,12 +139,13 @@ static int keep(const KeeperJob *job)
     static Keeper keeper;
     if (!open_keeper(&keeper, job))
         return KEEPER_FAILED;
-    int64_t deadline_us = now_us() + job->limit_us;
-    while (keeper.run && !keeper.is_told_to_stop && now_us() < deadline_us)
+    int64_t deadline_us = monotonic_now_us() + job->limit_us;
+    while (keeper.run && !keeper.is_told_to_stop && monotonic_now_us() < deadline_us)
         attend(&keeper);
     bool timed_out = keeper.run != 0;
     // With its command gone, the simulator writes its files and removes its links by itself.
-    for (deadline_us = now_us() + GRACE_US; keeper.run && now_us() < deadline_us; attend(&keeper))
+    for (deadline_us = monotonic_now_us() + GRACE_US;
+         keeper.run && monotonic_now_us() < deadline_us; attend(&keeper))
         kill_children_of(keeper.run);
     sweep();
     save_output(&keeper, job->output_path);

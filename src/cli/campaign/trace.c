@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "cli/outage.h"
-#include "control/views.h"
+#include "control/json_fields.h"
 #include "profile/reader.h"
 
 enum { MOST_HABITS = 1024 };

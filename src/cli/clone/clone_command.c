@@ -171,9 +171,8 @@ const Command clone_command = {
     "Read a real device, and make a profile that answers as it did",
     "ENDPOINT is serial:DEVICE, a path, tcp:HOST:PORT or raw-tcp:HOST:PORT. Nothing is written to\n"
     "the device. The search tries round addresses up to 65535, follows each find to its ends, and\n"
-    "tries every address from 0 to 9999 until --search-time runs out. The profile goes to "
-    "standard\n"
-    "output; standard error says how far the search got, and what the clone cannot reproduce.\n\n"
+    "tries every address from 0 to 9999 until --search-time runs out. The profile goes to\n"
+    "standard output; standard error says how far the search got, and what is not reproduced.\n\n"
     "  mbsim clone serial:/dev/ttyUSB0 --baud 9600 --format 8N1 --address 5 > unit.json",
     clone_device,
     1,

@@ -6,7 +6,6 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "io/tty.h"
@@ -26,13 +25,6 @@ static const uint8_t read_functions[] = {[TABLE_COIL] = MODBUS_FC_READ_COILS,
                                          [TABLE_DISCRETE] = MODBUS_FC_READ_DISCRETE_INPUTS,
                                          [TABLE_HOLDING] = MODBUS_FC_READ_HOLDING_REGISTERS,
                                          [TABLE_INPUT] = MODBUS_FC_READ_INPUT_REGISTERS};
-
-int64_t master_now_us(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * SECOND_US + now.tv_nsec / 1000;
-}
 
 static void set_timeout(modbus_t *context, int64_t timeout_us)
 {
@@ -184,7 +176,7 @@ Response master_read(Master *master, Read read, int64_t timeout_us, uint16_t *wo
     wire_put_word(request + 2, read.address);
     wire_put_word(request + 4, read.count);
     set_timeout(master->context, timeout_us);
-    int64_t start_us = master_now_us();
+    int64_t start_us = monotonic_now_us();
     if (modbus_send_raw_request(master->context, request, sizeof request) < 0)
         return (Response){RESPONSE_BROKEN, errno};
     int error = modbus_receive_confirmation(master->context, frame) < 0 ? errno : 0;
@@ -195,6 +187,6 @@ Response master_read(Master *master, Read read, int64_t timeout_us, uint16_t *wo
         response.kind = RESPONSE_TIMEOUT;
     else if (error == ETIMEDOUT || error > MODBUS_ENOBASE)
         response.kind = RESPONSE_GARBLED;
-    response.elapsed_us = master_now_us() - start_us;
+    response.elapsed_us = monotonic_now_us() - start_us;
     return response;
 }

@@ -1,7 +1,7 @@
 // A Modbus master that can only read, on top of libmodbus.
 #pragma once
 
-#include "sim/plan.h"
+#include "io/loop.h"
 
 typedef struct {
     Table table;
@@ -41,6 +41,3 @@ void master_close(Master *master);
 Response master_read(Master *master, Read read, int64_t timeout_us, uint16_t *words);
 // Discards input until there has been none for `quiet_us`. True if there was any.
 bool master_drain(Master *master, int64_t quiet_us);
-
-// A monotonic clock.
-int64_t master_now_us(void);

@@ -33,7 +33,7 @@ static int64_t at_most(int64_t value, int64_t ceiling)
 static void sleep_until(int64_t time_us)
 {
     struct timespec time = {time_us / SECOND_US, time_us % SECOND_US * 1000};
-    if (time_us > master_now_us())
+    if (time_us > monotonic_now_us())
         clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL);
 }
 
@@ -87,7 +87,7 @@ static Response exchange(Prober *prober, Read read, int64_t limit_us, uint16_t *
     if (response.kind == RESPONSE_GARBLED)
         master_drain(prober->master, at_most(patience_us(prober), FIRST_PATIENCE_US));
     if (response.kind != RESPONSE_TIMEOUT)
-        prober->last_reply_us = master_now_us();
+        prober->last_reply_us = monotonic_now_us();
     return response;
 }
 
@@ -143,7 +143,7 @@ static Response persist(Prober *prober, Read read, bool insists, uint16_t *words
         if (response.kind <= RESPONSE_NO_TARGET)
             learn_timing(prober, read, response);
         if (is_busy(response))
-            sleep_until(master_now_us() + at_most(BUSY_PAUSE_US, 10 * response.elapsed_us));
+            sleep_until(monotonic_now_us() + at_most(BUSY_PAUSE_US, 10 * response.elapsed_us));
         else if (response.kind != RESPONSE_GARBLED && !(is_silence(response) && repeats_silence))
             break;
     }

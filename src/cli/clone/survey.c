@@ -30,8 +30,8 @@ typedef struct {
 
 ProbeResult survey_ask(Survey *survey, Read read, bool insists, uint16_t *words)
 {
-    if (master_now_us() >= survey->progress_due_us)
-        survey->progress_due_us = master_now_us() + survey->progress(survey, read);
+    if (monotonic_now_us() >= survey->progress_due_us)
+        survey->progress_due_us = monotonic_now_us() + survey->progress(survey, read);
     ProbeResult result = prober_ask(&survey->prober, read, insists, words);
     unsigned *longest = &survey->longest[table_holds_bits(read.table)];
     if (result == PROBE_ACCEPTED && read.count > *longest)
@@ -92,7 +92,7 @@ static ProbeResult try_read(Survey *survey, Read read, bool insists)
 static bool can_follow(const Search *search)
 {
     Survey *survey = search->survey;
-    int64_t elapsed_us = master_now_us() - search->start_us;
+    int64_t elapsed_us = monotonic_now_us() - search->start_us;
     survey->is_cut_short |= elapsed_us / FOLLOWING_ALLOWANCE > survey->search_time_us;
     return !survey->is_cut_short && !survey->prober.has_failed;
 }
@@ -122,8 +122,7 @@ static void add_lead(Search *search, Lead lead)
         *APPEND(search->leads, search->lead_count) = lead;
 }
 
-// In this order they come off the stack from the lowest up. Below address 0 they wrap out of
-// bounds.
+// They come off the stack from the lowest up. Below address 0 they wrap out of bounds.
 static void add_neighbours(Search *search, Table table, unsigned first, unsigned end)
 {
     for (unsigned distance = NEIGHBOURHOOD; distance-- > 0;)
@@ -162,9 +161,9 @@ static void try_address(Search *search, Lead lead)
             continue;
         if (!table_holds_bits(lead.table))
             *(read.count == 1 ? &survey->reads_singles : &survey->needs_pairs) = true;
-        int64_t start_us = master_now_us();
+        int64_t start_us = monotonic_now_us();
         add_neighbours(search, lead.table, lead.address, extend(search, read));
-        search->following_us += master_now_us() - start_us;
+        search->following_us += monotonic_now_us() - start_us;
         return;
     }
     if (spot->state == SPOT_SILENT)
@@ -189,19 +188,19 @@ static void reopen_silences(Search *search)
 
 static void follow_leads(Search *search)
 {
-    int64_t start_us = master_now_us(), before_us = search->following_us;
+    int64_t start_us = monotonic_now_us(), before_us = search->following_us;
     reopen_silences(search);
     while (search->lead_count > 0 && can_follow(search)) {
         try_address(search, search->leads[--search->lead_count]);
         reopen_silences(search);
     }
-    search->following_us = before_us + master_now_us() - start_us;
+    search->following_us = before_us + monotonic_now_us() - start_us;
 }
 
 static bool can_search(const Search *search)
 {
     const Survey *survey = search->survey;
-    int64_t elapsed_us = master_now_us() - search->start_us - search->following_us;
+    int64_t elapsed_us = monotonic_now_us() - search->start_us - search->following_us;
     return can_follow(search) && elapsed_us < survey->search_time_us &&
            (survey->prober.replies > 0 || elapsed_us < survey->contact_time_us);
 }
@@ -242,7 +241,7 @@ void survey_search(Survey *survey)
         {0, 0x100, SURVEY_ADDRESSES},
         {0, 100, 10000},
     };
-    Search search = {.survey = survey, .start_us = master_now_us()};
+    Search search = {.survey = survey, .start_us = monotonic_now_us()};
     try_series(&search, survey->first, 1, survey->first + 2);
     for (size_t i = 0; i < COUNT_OF(series); i++)
         try_series(&search, series[i].first, series[i].step, series[i].end);

@@ -191,8 +191,7 @@ bool conventions_row_scale(const RegisterList *list, const GridRow *row, double 
     // Beside a scale, or for a float, decimals only say how a value is displayed.
     TypeCell type;
     if (*scale != 1 || cell_is_blank(cell) ||
-        (cell_to_type(cell_of(list, row, ROLE_TYPE), &type) &&
-         (type.encoding == ENCODING_F32 || type.encoding == ENCODING_F64)))
+        (cell_to_type(cell_of(list, row, ROLE_TYPE), &type) && encoding_is_float(type.encoding)))
         return *scale != 0 || why_fail(why, "the scale is too small");
     if (!cell_to_whole(cell, 9, &decimals))
         return why_fail(why, "\"%.40s\" is not a number of decimals from 0 to 9", cell);

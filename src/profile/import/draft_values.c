@@ -13,11 +13,6 @@ typedef struct {
     double low, high;
 } Range;
 
-static bool is_float(const Codec *codec)
-{
-    return codec->encoding == ENCODING_F32 || codec->encoding == ENCODING_F64;
-}
-
 static bool is_scaled(const Codec *codec)
 {
     return codec->scale != 0 || codec->offset != 0;
@@ -52,7 +47,7 @@ static Range range_of(const Codec *codec)
 
 static double nearest_held(const Codec *codec, double number)
 {
-    if (is_float(codec))
+    if (encoding_is_float(codec->encoding))
         return as_printed(number);
     return from_raw(codec, number_round(to_raw(codec, number), 1));
 }

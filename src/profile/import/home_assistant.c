@@ -154,8 +154,8 @@ static bool add_with_followers(HubReader *reader, DraftRegister *entry)
     return true;
 }
 
-// Adds a further register of the entity, if it has `key`: an address, a list of addresses, or a
-// map that holds either.
+// Adds a further register of the entity, if it has `key`: an address, a list of addresses, or a map
+// that holds either.
 static bool add_further(HubReader *reader, DraftRegister entry, const char *key, const char *suffix)
 {
     const Node *node = get(reader, reader->entity, key), *map = reader->entity;

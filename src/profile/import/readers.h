@@ -1,5 +1,4 @@
-// One reader for each kind of file. Each adds to the draft, or returns false with an error in its
-// report.
+// One reader for each kind of file. Each adds to the draft, or reports an error and returns false.
 #pragma once
 
 #include "profile/import/draft.h"
