@@ -22,9 +22,6 @@ static void boot(Device *device, bool warm)
     unit->ready_at_us = warm ? 0 : device_now_us(device) + config->boot_time_us;
     unit->hour_ends_us = device_now_us(device) + HOUR_US;
     thermal_sense(&unit->thermal, device, 0);
-    // A profile may start it, but no EEPROM keeps it.
-    if (device->is_started)
-        point_put(device, AUTOTUNE, false);
     point_put(device, EEPROM_SYNCED, true);
 }
 

@@ -70,11 +70,6 @@ static void boot(Device *device, bool warm)
         channel->controller = (Controller){0};
         thermal_sense(&channel->thermal, device, 0);
         ttx800_limit_set_values(channel, ORIGIN_MODEL);
-        // A profile may start these, but no EEPROM keeps them.
-        if (device->is_started) {
-            channel_put(channel, AUTOTUNE, false);
-            channel_put(channel, TIMER_RUN, false);
-        }
     }
 }
 

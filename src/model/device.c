@@ -71,13 +71,16 @@ void device_prepare(Device *device)
     device->is_prepared = true;
     if (device->shape->model->prepare)
         device->shape->model->prepare(device);
+    for (PointId id = 0; id < device->shape->point_count; id++)
+        copy_between(device, device->retained, device->live, id);
 }
 
 void device_start(Device *device, bool warm)
 {
     const Model *model = device->shape->model;
     for (PointId id = 0; id < device->shape->point_count; id++)
-        copy_between(device, device->retained, device->live, id);
+        if (model->boots_to_profile || point_has(point_spec(device, id), POINT_STORED))
+            copy_between(device, device->retained, device->live, id);
     if (model->boot && point_is_on(device, POINT_POWERED))
         model->boot(device, warm);
     device_update(device);

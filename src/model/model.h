@@ -63,6 +63,8 @@ struct Model {
     bool takes_broadcasts;
     // Otherwise each write to a POINT_STORED point is stored at once.
     bool stores_by_itself;
+    // A power cycle brings back the profile's values of volatile points, not the factory's.
+    bool boots_to_profile;
 
     const ConfigSpec *config;
     size_t config_size;

@@ -217,8 +217,36 @@ START_TEST(left_alone_it_has_nothing_to_do_for_most_of_an_hour)
     ck_assert_int_ge(device->wake_us, HOUR_US);
 }
 
+static const struct {
+    const char *model, *point, *given, *after;
+} starting_values[] = {
+    {"sdd-485mb", "output_word.0", "5", "0"},     {"spreadrouter-mw", "do_mode", "on", "off"},
+    {"spreadrouter-mw", "relay1", "9", "9"},      {"rd100", "eeprom_mode", "true", "false"},
+    {"rd100", "autotune", "true", "false"},       {"rd100", "sv1", "200", "200"},
+    {"rm-6000", "inhibit", "true", "false"},      {"rm-6000", "concentration", "7", "7"},
+    {"ttx-800", "ch1.autotune", "true", "false"}, {"generic", "holding.0", "5", "5"},
+};
+
+START_TEST(a_starting_value_outlasts_the_power_only_where_the_device_can_keep_it)
+{
+    char entry[160], point[40];
+    snprintf(entry, sizeof entry,
+             "{'name': 'd', 'model': '%s', 'address': 1, 'points': {'%s': '%s'}}",
+             starting_values[_i].model, starting_values[_i].point, starting_values[_i].given);
+    snprintf(point, sizeof point, "d.%s", starting_values[_i].point);
+    rig_start(entry);
+    assert_point(point, starting_values[_i].given);
+    rig_set("d.powered=false");
+    rig_set("d.powered=true");
+    rig_advance("30s");
+    assert_point(point, starting_values[_i].after);
+}
+
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests,
+                        a_starting_value_outlasts_the_power_only_where_the_device_can_keep_it, 0,
+                        COUNT_OF(starting_values));
     int count = 0;
     while (model_catalog[count])
         count++;
