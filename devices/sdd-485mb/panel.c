@@ -13,6 +13,7 @@ static const PanelHint hints[] = {
     {PANEL_FIELD, "RESET", "reset"},
     {PANEL_GROUP, "Terminals"},
     {PANEL_TERMINALS, "Connected, by ID", "terminal.#.connected", TONE_GREEN},
+    {PANEL_FIELD, "Stored IDs", "stored_ids"},
     {PANEL_FIELD, "Failed IDs", "failed_ids"},
     {PANEL_GROUP, "Inputs"},
     {PANEL_BITS, "By Uniline address", "input.#", TONE_GREEN},

@@ -32,17 +32,27 @@ static bool check_order(const Channel *channel, unsigned point, Why *why)
     return true;
 }
 
-static bool check_channel_value(const Channel *channel, unsigned point, Why *why)
+static bool is_bound_by_decimals(const Channel *channel, unsigned point)
 {
     const PointSpec *spec = point_spec(channel->device, channel->first_point + point);
+    return ttx800_is_temperature(spec) && spec->max == MOST_COUNTS;
+}
+
+static double most_degrees(const Channel *channel)
+{
+    return number_of_steps(MOST_COUNTS, channel_count(channel));
+}
+
+static bool check_channel_value(const Channel *channel, unsigned point, Why *why)
+{
     double number = channel_get(channel, point);
     double low = channel_get(channel, SV_LIMIT_LOW), high = channel_get(channel, SV_LIMIT_HIGH);
     if ((point == SV || point == SV2) && (number < low || number > high))
         return why_fail(why, "%g is outside the SV limits, %g to %g", number, low, high);
     if (point == TIMER_TIME && fmod(number, 100) >= 60)
         return why_fail(why, "the last two digits go up to 59, as in 130 for 1:30");
-    double most = number_of_steps(MOST_COUNTS, channel_count(channel));
-    if (ttx800_is_temperature(spec) && spec->max == MOST_COUNTS && fabs(number) > most)
+    double most = most_degrees(channel);
+    if (is_bound_by_decimals(channel, point) && fabs(number) > most)
         return why_fail(why, "%g is outside the range %g to %g that decimal_point leaves", number,
                         -most, most);
     return check_order(channel, point, why);
@@ -79,9 +89,11 @@ Outcome ttx800_check(Device *device, const Assignment *write, Origin origin, Why
 
 void ttx800_store(Device *device, PointId point)
 {
+    Unit *unit = device->state;
     if (!point_is_saved(device, point))
         point_store(device, point);
-    ((Unit *)device->state)->is_unsaved[point] = false;
+    unit->is_unsaved[point] = false;
+    unit->overwritten[point] = NAN;
 }
 
 static bool is_setting(const Device *device, PointId point)
@@ -117,10 +129,36 @@ void ttx800_limit_set_values(const Channel *channel, Origin origin)
                    origin);
 }
 
+// A limit that was saved alone may have crossed the EEPROM's value of the other.
+static void keep_saved_limits_in_order(const Channel *channel)
+{
+    for (size_t i = 0; i < COUNT_OF(limit_pairs); i++) {
+        PointId low = channel->first_point + limit_pairs[i].low;
+        PointId high = channel->first_point + limit_pairs[i].high;
+        if (point_get_saved(channel->device, low) < point_get_saved(channel->device, high))
+            continue;
+        ttx800_store(channel->device, low);
+        ttx800_store(channel->device, high);
+    }
+}
+
+// Whatever a master reads, it must be able to write back.
+static void fit_to_decimals(const Channel *channel, Origin origin)
+{
+    double most = most_degrees(channel);
+    for (unsigned i = 0; i < CHANNEL_POINT_COUNT; i++)
+        if (is_bound_by_decimals(channel, i))
+            drag_along(channel->device, channel->first_point + i,
+                       number_clamp(channel_get(channel, i), -most, most), origin);
+}
+
 static void channel_written(Channel *channel, unsigned point, Origin origin)
 {
     Timer *timer = &channel->controller.timer;
-    if (point == SV_LIMIT_LOW || point == SV_LIMIT_HIGH)
+    keep_saved_limits_in_order(channel);
+    if (point == DECIMAL_POINT)
+        fit_to_decimals(channel, origin);
+    else if (point == SV_LIMIT_LOW || point == SV_LIMIT_HIGH)
         ttx800_limit_set_values(channel, origin);
     else if (point == TIMER_RUN && timer->phase == TIMER_DONE)
         timer->phase = TIMER_IDLE;
@@ -144,11 +182,31 @@ static void restore_factory_settings(Device *device, Origin origin)
     }
 }
 
-static void save(Device *device)
+static void save(Device *device, Origin origin)
 {
-    for (PointId point = POINT_FIRST_OWN; point < POINT_COUNT; point++)
-        if (is_setting(device, point))
-            ttx800_store(device, point);
+    Unit *unit = device->state;
+    for (PointId point = POINT_FIRST_OWN; point < POINT_COUNT; point++) {
+        if (!is_setting(device, point))
+            continue;
+        double before = point_get_saved(device, point);
+        ttx800_store(device, point);
+        if (origin == ORIGIN_WIRE)
+            unit->overwritten[point] = before;
+    }
+}
+
+// The manual does not vouch for such a save. Losing all of it is the hardest reading.
+void ttx800_interrupt_save(Device *device)
+{
+    Unit *unit = device->state;
+    bool is_cut_short = unit->is_saving && device_owes_reply(device);
+    unit->is_saving = false;
+    for (PointId point = POINT_FIRST_OWN; point < POINT_COUNT && is_cut_short; point++) {
+        if (!is_setting(device, point) || isnan(unit->overwritten[point]))
+            continue;
+        point_put(device, point, unit->overwritten[point]);
+        ttx800_store(device, point);
+    }
 }
 
 void ttx800_written(Device *device, const Assignment *write, Origin origin)
@@ -162,7 +220,7 @@ void ttx800_written(Device *device, const Assignment *write, Origin origin)
     } else if (point == COMM_PROTOCOL && point_get(device, point) == PROTOCOL_RTU) {
         drag_along(device, COMM_DATA_BITS, 8, origin);
     } else if (point == SAVE) {
-        save(device);
+        save(device, origin);
     } else if (point == FACTORY_RESET) {
         restore_factory_settings(device, origin);
     } else if (point == FIRMWARE_RESET) {

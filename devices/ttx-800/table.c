@@ -303,6 +303,7 @@ static void add_row(Shape *shape, int unit, int address, PointId point)
     else if (spec->type == POINT_ACTION && point != SAVE)
         row.access = ACCESS_WRITE;
     if (ttx800_is_temperature(spec)) {
+        row.help = "Scaled by decimal_point: with 1, 150.0 reads 1500";
         row.codec.scale = 0;
         row.scale = temperature_scale;
     }

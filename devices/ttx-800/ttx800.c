@@ -15,6 +15,8 @@ static const ConfigSpec config_keys[] = {
     {"out2", CONFIG_BOOL, AT(has_out2), "true", "OUT2 is fitted: registers 0400-041F"},
     {"out3", CONFIG_BOOL, AT(has_out3), "true", "OUT3 is fitted: registers 0500-051F"},
     {"di", CONFIG_BOOL, AT(has_di), "true", "The digital input is fitted: registers 0700-070D"},
+    {"processing_time", CONFIG_DURATION, AT(processing_time_us), "0s",
+     "Is added to comm.response_delay", .max = SECOND_US},
     {"save_time", CONFIG_DURATION, AT(save_time_us), "1.5s", "How long the reply to a save waits",
      .max = 6 * SECOND_US},
     {"boot_time", CONFIG_DURATION, AT(boot_time_us), "4s", "Silence after power on or a restart",
@@ -75,15 +77,19 @@ static void boot(Device *device, bool warm)
 
 static int64_t update(Device *device)
 {
+    const Config *config = device->shape->config;
     Unit *unit = device->state;
     bool is_powered = point_is_on(device, POINT_POWERED);
+    if (!is_powered)
+        ttx800_interrupt_save(device);
     bool is_booting = is_powered && device_now_us(device) < unit->ready_at_us;
     device->deaf = NULL;
     if (is_booting)
         device->deaf = "it is booting";
     else if (is_powered && !unit->fits_line)
         device->deaf = "its comm.* settings do not match the line";
-    device->reply_delay_us = (int64_t)point_get(device, COMM_RESPONSE_DELAY) * MILLISECOND_US;
+    device->reply_delay_us = (int64_t)point_get(device, COMM_RESPONSE_DELAY) * MILLISECOND_US +
+                             config->processing_time_us;
     int64_t wake_us = is_booting ? unit->ready_at_us : NEVER_US;
     for (int i = 0; i < CHANNEL_COUNT; i++)
         wake_by(&wake_us, ttx800_update_channel(&unit->channels[i], is_powered && !is_booting));
@@ -109,9 +115,16 @@ static Outcome serve(Device *device, const Request *request, Reply *reply)
     Outcome outcome = registers_serve(device, request, reply);
     if (outcome == OUTCOME_READ_ONLY && is_locked)
         reply->remark = "comm.mode is read-only";
-    if (outcome == OUTCOME_OK && request->write.address == SAVE_ADDRESS && request->write.count)
-        reply->delay_us += ((const Config *)device->shape->config)->save_time_us;
     return outcome;
+}
+
+static void served(Device *device, const Request *request, Outcome outcome, Reply *reply)
+{
+    Unit *unit = device->state;
+    unit->is_saving =
+        outcome == OUTCOME_OK && request->write.count && request->write.address == SAVE_ADDRESS;
+    if (unit->is_saving)
+        reply->delay_us += ((const Config *)device->shape->config)->save_time_us;
 }
 
 // A span that runs past FFFF never gets to `serve`, and may have a wrong count as well.
@@ -152,5 +165,6 @@ const Model ttx800_model = {
     .written = ttx800_written,
     .serve = serve,
     .refuse = refuse,
+    .served = served,
     .duties = {.gap_us = gap_us, .review = ttx800_review},
 };

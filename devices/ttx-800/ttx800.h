@@ -124,7 +124,7 @@ enum { OUT1_DIGITAL, OUT1_ANALOG };
 typedef struct {
     int output;
     bool has_out2, has_out3, has_di;
-    int64_t save_time_us, boot_time_us;
+    int64_t processing_time_us, save_time_us, boot_time_us;
     ThermalConfig process;
 } Config;
 
@@ -155,8 +155,10 @@ typedef struct {
     Channel channels[CHANNEL_COUNT];
     int64_t ready_at_us;
     bool fits_line;
-    bool is_unsaved[POINT_COUNT]; // a master has made the point differ from the EEPROM
-    PointId first_lost;           // of the unsaved points that a restart has taken, or 0
+    bool is_unsaved[POINT_COUNT];    // a master has made the point differ from the EEPROM
+    PointId first_lost;              // of the unsaved points that a restart has taken, or 0
+    bool is_saving;                  // the last request was a save
+    double overwritten[POINT_COUNT]; // what that save replaced in the EEPROM, or NaN
 } Unit;
 
 static inline double channel_get(const Channel *channel, unsigned point)
@@ -224,6 +226,8 @@ void ttx800_written(Device *device, const Assignment *write, Origin origin);
 void ttx800_limit_set_values(const Channel *channel, Origin origin);
 // Saves one setting to the EEPROM.
 void ttx800_store(Device *device, PointId point);
+// At a loss of power: takes back a save that has not been answered.
+void ttx800_interrupt_save(Device *device);
 // At a boot: notes the settings that were never saved and are now gone.
 void ttx800_note_losses(Device *device);
 void ttx800_review(Device *device);

@@ -28,6 +28,7 @@ typedef struct DeviceHost {
     Device *(*neighbour)(const Device *device, int address);
     // A script has taken so many steps, which count towards the clock's slice.
     void (*spent)(Device *device, double steps);
+    bool (*owes_reply)(const Device *device);
 } DeviceHost;
 
 struct Device {
@@ -99,6 +100,12 @@ static inline Device *device_neighbour(const Device *device, int address)
     return device->host->neighbour(device, address);
 }
 
+// Whether its last reply has yet to go out.
+static inline bool device_owes_reply(const Device *device)
+{
+    return device->host->owes_reply(device);
+}
+
 // Tells the audit. The detail says what the master did, as in "wrote 500 to sv1, which is dropped".
 void device_report(Device *device, Misuse misuse, const char *format, ...) PRINTF_LIKE(3);
 // Tells the user of a mistake of their own, such as an error in a script.
@@ -142,6 +149,11 @@ static inline void point_put(Device *device, PointId point, double number)
 static inline void point_put_text(Device *device, PointId point, const char *text)
 {
     point_put_value(device, point, (Value){.text = text});
+}
+
+static inline double point_get_saved(const Device *device, PointId point)
+{
+    return device->retained[point].number;
 }
 
 // Copies a POINT_STORED point to non-volatile memory. True if that changed the memory.

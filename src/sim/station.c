@@ -112,6 +112,11 @@ static void on_spent(Device *device, double steps)
     station_of(device)->line->sim->clock.slice_work += (int64_t)(steps / SCRIPT_STEPS_PER_FIRING);
 }
 
+static bool owes_reply(const Device *device)
+{
+    return station_of(device)->owed != NULL;
+}
+
 static void wake(Timer *timer)
 {
     device_update(&CONTAINER_OF(timer, Station, wake)->device);
@@ -128,8 +133,8 @@ static bool has_wide_values(const Shape *shape)
 void stations_lay_out(Sim *sim)
 {
     const Plan *plan = sim->plan;
-    sim->host = (DeviceHost){0,         on_changed, on_updated,   on_stored,
-                             on_report, on_log,     neighbour_at, on_spent};
+    sim->host = (DeviceHost){0,      on_changed,   on_updated, on_stored, on_report,
+                             on_log, neighbour_at, on_spent,   owes_reply};
     sim->stations = memory_new(plan->device_count, sizeof *sim->stations);
     sim->buffers = memory_new(plan->device_count, sizeof *sim->buffers);
     for (size_t i = 0; i < plan->device_count; i++) {
