@@ -56,7 +56,8 @@ def campaign(profile: Document | None, command: Sequence[FilePath], *,
              timeout: Duration | None = None, mend_after: Duration | None = None,
              jobs: int | None = None, devices: Sequence[str] = (), listen: Sequence[str] = (),
              timing: str | None = None, seed: int | None = None, strict: bool = False,
-             junit: FilePath | None = None, extra_flags: Sequence[str] = (), check: bool = True,
+             must_recover: bool = False, junit: FilePath | None = None,
+             extra_flags: Sequence[str] = (), check: bool = True,
              program: FilePath | None = None) -> Campaign:
     """Runs the command once clean, and then once for each fault.
 
@@ -68,7 +69,7 @@ def campaign(profile: Document | None, command: Sequence[FilePath], *,
         raise TypeError("give the command as a list of words")
     times = {"duration": duration, "timeout": timeout, "mend_after": mend_after}
     options = flags(only=only, jobs=jobs, device=devices, listen=listen, timing=timing, seed=seed,
-                    strict=strict, junit=junit, json=True,
+                    strict=strict, must_recover=must_recover, junit=junit, json=True,
                     **{name: duration_text(each) for name, each in times.items()
                        if each is not None})
     with tempfile.TemporaryDirectory(prefix="mbsim-") as folder:

@@ -79,6 +79,20 @@ def test_the_next_poll_is_a_recovery_but_not_a_retry(profile, character, retried
     assert row(cases["close"]) == ("survived", None, retried, True)
 
 
+def test_a_polling_master_that_may_be_a_reply_behind_is_not_said_to_have_recovered(profile):
+    cases = campaign(profile, "--only", "duplicate", "--duration", "3s", "--", "mbpoll", "-l", "50",
+                     "-p", "{port}", "{host}")
+    assert "Invalid data" in cases["duplicate"]["output"]
+    assert cases["duplicate"]["recovered"] is None
+
+
+def test_must_recover_fails_a_master_that_gives_up(profile):
+    words = [profile, "--only", "close", "--", *MASTER]
+    assert "survived 1 of the faults without" in mbsim("campaign", *words, "quitter").stderr
+    assert campaign("--must-recover", *words, "quitter", status=1)["close"]["result"] == "failed"
+    assert campaign("--must-recover", *words, "persistent")["close"]["result"] == "survived"
+
+
 def test_a_polling_master_that_falls_silent_has_hung(profile):
     cases = campaign(profile, "--only", "close", "--duration", "6s", "--timeout", "2s", "--",
                      *MASTER, "sleeper", status=1)

@@ -14,6 +14,7 @@ static const Option campaign_options[] = {
      true},
     {"timeout", "D",
      "A command that runs longer has hung; with --duration, one silent so long. By default 30s"},
+    {"must-recover", NULL, "A case from which the master did not recover fails"},
     {"jobs", "N", "Run N cases at once, on private endpoints; by default 1"},
     {"junit", "FILE", "Write each case as a test case in JUnit XML"},
     {0},
@@ -66,9 +67,10 @@ static bool write_early_junit(Campaign *campaign, Why *why)
 // Returns the exit status that the cases call for.
 static int summarise(const Campaign *campaign)
 {
-    size_t counts[RESULT_ERROR + 1] = {0};
+    size_t counts[RESULT_ERROR + 1] = {0}, unrecovered = 0;
     for (const Case *one = campaign->cases; one < campaign->cases + campaign->case_count; one++) {
         counts[one->result]++;
+        unrecovered += one->result == RESULT_SURVIVED && one->recovered == ANSWER_NO;
         if (one->result < RESULT_FAILED)
             continue;
         size_t length = strlen(one->output);
@@ -77,6 +79,10 @@ static int summarise(const Campaign *campaign)
     }
     if (campaign->cases[0].result != RESULT_PASSED)
         return fail(STATUS_CHECK_FAILED, "the clean run did not pass, so no fault was tried");
+    if (unrecovered)
+        fail(0,
+             "the master survived %zu of the faults without recovering; --must-recover fails those",
+             unrecovered);
     char text[256] = "";
     for (size_t i = 0; i < COUNT_OF(counts); i++)
         if (counts[i])

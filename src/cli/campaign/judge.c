@@ -81,6 +81,9 @@ static Answer judge_recovery(const Case *one, const Trace *trace)
         return ANSWER_UNKNOWN;
     if (one->status > 0 || one->result == RESULT_HUNG)
         return ANSWER_NO;
+    // Without an exit status, nothing shows what it made of its replies.
+    if (is_polling && trace->may_be_out_of_step)
+        return ANSWER_UNKNOWN;
     if (is_quiet_fault ? trace->went_on : trace->is_answered_again)
         return ANSWER_YES;
     // The wire does not show whether the master picked the reply out, or gave it up.
@@ -110,4 +113,7 @@ void judge_case(Campaign *campaign, Case *one, const CaseFiles *files, bool time
         one->retried = trace.retried;
         one->recovered = judge_recovery(one, &trace);
     }
+    if (one->result == RESULT_SURVIVED && one->recovered == ANSWER_NO &&
+        argument(campaign->arguments, "must-recover"))
+        conclude(one, RESULT_FAILED, "the master did not recover");
 }

@@ -13,6 +13,7 @@ enum { MOST_HABITS = 1024 };
 typedef struct {
     int64_t number; // 0: there is none
     uint64_t line, likeness;
+    int64_t client;
     bool is_answered, is_touched;
 } Asked;
 
@@ -141,7 +142,8 @@ static void see_request(Tracer *tracer, const cJSON *request)
     if (says(request, "bytes", "04"))
         return;
     Asked asked = {json_integer(request, "number"), hash_of(json_string(request, "line")),
-                   likeness_of(request), .is_touched = is_touched(tracer, request)};
+                   likeness_of(request), json_integer(request, "client"),
+                   .is_touched = is_touched(tracer, request)};
     if (tracer->one->kind == CASE_CLEAN && asked.likeness == tracer->last.likeness &&
         campaign->habit_count < MOST_HABITS && !is_habit(campaign, asked.likeness))
         *APPEND(campaign->habits, campaign->habit_count) = asked.likeness;
@@ -171,6 +173,9 @@ static void see_answer(Tracer *tracer, const cJSON *answer)
         take_last_as_hit(tracer);
     if (is_right && trace->has_hit && request == tracer->hit.number)
         trace->got_through = leaves_reply_whole(tracer->one);
+    if (is_right && request == tracer->latest_like_hit)
+        trace->may_be_out_of_step =
+            leaves_reply_whole(tracer->one) && json_integer(answer, "client") == tracer->hit.client;
     if (!is_right || !trace->is_reached || json_member(answer, "faults"))
         return;
     trace->is_answered_again |= request == tracer->latest_like_hit;

@@ -9,11 +9,12 @@ typedef struct {
     int64_t fired;
     bool is_reached, has_hit;
     Answer retried;
-    bool got_through;       // the hit's own reply was sent whole, if late or in bad company
-    bool is_answered_again; // once the fault was over, a request like the hit got a good reply
-    bool went_on;           // once the fault was over, any request that it could have met did
-    bool has_ended;         // of an outage
-    bool has_gaps;          // the journal lost entries
+    bool got_through;        // the hit's own reply was sent whole, if late or in bad company
+    bool is_answered_again;  // once the fault was over, a request like the hit got a good reply
+    bool went_on;            // once the fault was over, any request that it could have met did
+    bool may_be_out_of_step; // the master may be reading each reply as that to a later request
+    bool has_ended;          // of an outage
+    bool has_gaps;           // the journal lost entries
 } Trace;
 
 // The clean run's journal also gives the campaign its habits. False if it cannot be read.
