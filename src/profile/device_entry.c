@@ -69,6 +69,14 @@ static void refuse_missing_profile(Loader *loader, const cJSON *node, const char
                  nearest.best ? "\"?" : "");
 }
 
+// A whole profile stands for its device if it has only one, as those of `import` and `clone` do.
+static const cJSON *only_device_of(const cJSON *profile)
+{
+    const cJSON *line = json_first_item(json_member(profile, "lines"));
+    const cJSON *device = json_first_item(json_member(line, "devices"));
+    return line && device && !line->next && !device->next ? device : NULL;
+}
+
 static bool gather_layers(Loader *loader, const cJSON *node, DeviceEntry *entry)
 {
     Reader *reader = loader->reader;
@@ -86,11 +94,12 @@ static bool gather_layers(Loader *loader, const cJSON *node, DeviceEntry *entry)
         if (name && !path)
             refuse_missing_profile(loader, use, name);
         node = path ? reader_parse_file(reader, path) : NULL;
-        if (json_member(node, "lines"))
-            return reader_error(reader, use, "use: %s is a whole profile, not one device's entry",
-                                path);
         if (node && !read_version(reader, node, PROFILE_VERSION))
             return false;
+        if (json_member(node, "lines") && !(node = only_device_of(node)))
+            return reader_error(reader, use,
+                                "use: %s is a whole profile, and does not have exactly one device",
+                                path);
     }
     return false;
 }

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import mbsim
+from harness import line, mbsim
 
 METER = """Wärmezähler\r
 \r
@@ -40,6 +40,14 @@ def test_a_spreadsheet_answers_a_master_with_its_values(encoding):
     assert poll("-t", "4") == [7]
     assert 'meter.csv:6: changed the name "powered" is taken' in report
     assert 'meter.csv:7: skipped the row "Fehler": "x" is not an address' in report
+
+
+def test_an_imported_device_can_be_used_on_another_line(json_file):
+    Path("meter.csv").write_text(METER)
+    Path("meter.json").write_text(mbsim("import", "meter.csv").stdout)
+    gas = {"model": "rm-6000", "address": 1}
+    json_file(line(gas, {"use": "meter.json", "address": 7}), "p.json")
+    assert poll("-a", "7", "-t", "3") == [615]
 
 
 def test_the_profile_is_one_line_with_one_register_on_each_line_of_text():

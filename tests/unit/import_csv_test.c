@@ -25,6 +25,10 @@ static const char *const spellings[] = {
     "t.1;1;Holding Register;int16;10;1000;-125\ne.1;2;HR;uint32;1;;100000\n",
     "Name;Register;Type;Divisor;Max;Default\nu;0;uint16;10;65535;2301\nt;1;int16;10;1000;-125\n"
     "e;2;uint32;1;;100000\nTotal;3;;21;66535;102176\n",
+    "Name,Register,Type,Resolution,Value\nu,40001,u16,0.1 V,230.1\nt,40002,i16,0.1°C,-12.5\n"
+    "e,40003,u32,1 Wh,100000\n",
+    "名称,ｱﾄﾞﾚｽ,型,倍率,値\nu,40001,符号なし16bit,0.1,230.1\nt,40002,符号付16bit,0.1,-12.5\n"
+    "e,40003,符号なし32ビット,1,100000\n",
     "名称,アドレス,データ型,倍率,初期値\nu,４０００１,uint16,０．１,230.1\nt,40002,int16,0.1,-12."
     "5\n"
     "e,40003,uint32,1,100000\n",

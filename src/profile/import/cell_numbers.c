@@ -78,8 +78,13 @@ bool cell_to_scale(const char *cell, DecimalMark mark, double *scale, bool *is_e
     static const char *const divides[] = {"1/", "/", "÷", NULL};
     static const char *const multiplies[] = {"x", "*", "×", NULL};
     const char *divisor = after_any(cell, divides), *factor = after_any(cell, multiplies);
-    *is_explicit = divisor != NULL;
-    if (!cell_to_real(divisor ? divisor : factor ? factor : cell, mark, scale) || *scale == 0)
+    const char *number = divisor ? divisor : factor ? factor : cell;
+    size_t length = strspn(number, "+-0123456789.,");
+    bool has_unit = cell_is_unit(number + length + strspn(number + length, " "));
+    Word bare;
+    snprintf(bare.text, sizeof bare.text, "%.*s", (int)length, number);
+    *is_explicit = divisor || has_unit;
+    if (!cell_to_real(has_unit ? bare.text : number, mark, scale) || *scale == 0)
         return false;
     if (divisor)
         *scale = 1 / *scale;

@@ -21,19 +21,20 @@ static const struct {
     {{ENCODING_U16},
      "u16 uint16 int16u ui16 uword word ushort unsignedshort unsigned16 unsignedint16 "
      "unsignedinteger16 16bitunsigned 16bitunsignedint 16bitunsignedinteger unsigned16bit "
-     "16bituint 16bit enum16 bitfield16 bitmap16 bits16 acc16 "},
+     "16bituint 16bit enum16 bitfield16 bitmap16 bits16 acc16 符号なし16bit 符号なし16ビット "},
     {{ENCODING_I16},
      "i16 s16 int16 sint16 int16s short sword signedshort signed16 signedint16 integer16 "
      "signedinteger16 16bitsigned 16bitsignedint 16bitsignedinteger signed16bit 16bitint "
-     "16bitinteger sunssf "},
+     "16bitinteger sunssf 符号付16bit 符号付き16bit 符号付16ビット 符号付き16ビット "},
     {{ENCODING_U32},
      "u32 uint32 int32u ui32 dword udword udint ulong unsignedlong unsigned32 unsignedint32 "
      "unsignedinteger32 32bitunsigned 32bitunsignedint 32bitunsignedinteger unsigned32bit "
-     "32bituint 32bit doubleword enum32 bitfield32 bitmap32 bits32 acc32 "},
+     "32bituint 32bit doubleword enum32 bitfield32 bitmap32 bits32 acc32 符号なし32bit "
+     "符号なし32ビット "},
     {{ENCODING_I32},
      "i32 s32 int32 sint32 int32s dint long slong signedlong signed32 signedint32 integer32 "
      "signedinteger32 32bitsigned 32bitsignedint 32bitsignedinteger signed32bit 32bitint "
-     "32bitinteger "},
+     "32bitinteger 符号付32bit 符号付き32bit 符号付32ビット 符号付き32ビット "},
     {{ENCODING_U64},
      "u64 uint64 int64u qword lword ulint unsigned64 unsignedint64 64bitunsigned unsigned64bit "
      "64bitunsignedinteger acc64 "},
@@ -43,12 +44,12 @@ static const struct {
     {{ENCODING_F32}, "f32 float32 real32 fp32 single 32bitfloat float32bit 32bitfloatingpoint "},
     {{ENCODING_F64}, "f64 float64 real64 fp64 double lreal 64bitfloat float64bit "},
     {{ENCODING_F32, .is_unsized = true},
-     "float real floatingpoint ieee754 ieee754float ieeefloat floatieee754 "},
+     "float real floatingpoint ieee754 ieee754float ieeefloat floatieee754 浮動小数点 実数 "},
     {{ENCODING_U16, .is_unsized = true},
      "uint unsigned unsignedint unsignedinteger enum enumeration bitfield bitmap bitmask bits "
      "flags hex 符号なし 符号なし整数 "},
     {{ENCODING_I16, .is_unsized = true},
-     "int integer signed signedint signedinteger 整数 符号付き 符号付き整数 "},
+     "int integer signed signedint signedinteger 整数 符号付 符号付き 符号付き整数 "},
     {{ENCODING_U16, .is_byte = true}, "u8 uint8 int8u byte usint uchar enum8 "},
     {{ENCODING_I16, .is_byte = true}, "i8 s8 int8 sint8 "},
     {{ENCODING_BOOL}, "bool boolean bit binary digital flag ビット "},
@@ -191,10 +192,11 @@ bool cell_to_order(const char *cell, ByteOrder *order)
 bool cell_to_access(const char *cell, Access *access)
 {
     static const char *const words[] = {
-        [ACCESS_READ_WRITE] = ("rw wr readwrite readandwrite writable writeable lesenschreiben "
-                               "読み書き 读写 "),
-        [ACCESS_READ] = "r ro read readonly lesen 読み出し 読出 只读 ",
-        [ACCESS_WRITE] = "w wo write writeonly schreiben 書き込み 書込 只写 ",
+        [ACCESS_READ_WRITE] = ("rw wr readwrite readandwrite writable writeable lesenschreiben ls "
+                               "lesenundschreiben 読み書き 读写 "),
+        [ACCESS_READ] =
+            "r ro read readonly lesen nurlesen l 読み出し 読出 読出し 読み取り専用 只读 ",
+        [ACCESS_WRITE] = "w wo write writeonly schreiben nurschreiben 書き込み 書込 書込み 只写 ",
     };
     int index = find_among(cell_fold(cell).text, words, COUNT_OF(words));
     if (index >= 0)

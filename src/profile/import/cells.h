@@ -19,7 +19,8 @@ bool cell_is_blank(const char *cell);
 bool cell_to_number(const char *cell, DecimalMark mark, Word *plain);
 bool cell_to_real(const char *cell, DecimalMark mark, double *real);
 bool cell_to_whole(const char *cell, unsigned max, unsigned *whole);
-// A number other than 0, "x10", "/10" or "1/10". The last two are explicit: they give 0.1.
+// A number other than 0, "x10", "/10" or "1/10", and perhaps a unit. The last two are explicit:
+// they give 0.1. So is a number with a unit, which is what one count stands for.
 bool cell_to_scale(const char *cell, DecimalMark mark, double *scale, bool *is_explicit);
 
 typedef struct {

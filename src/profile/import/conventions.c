@@ -214,7 +214,7 @@ static bool settle_scaling(RegisterList *list)
         if (!cell_to_scale(cell, conventions_mark(list, cell), &scale, &is_explicit))
             continue;
         small += fabs(scale) < 1;
-        if (fabs(scale) > 1 && large++ == 0)
+        if (fabs(scale) > 1 && !is_explicit && large++ == 0)
             example = row;
     }
     if (!example)
@@ -344,7 +344,7 @@ static void settle_string_size(RegisterList *list)
     if (example && given == STRING_SIZE_AUTO)
         report_note(list->report, in_registers + in_bytes > 0 ? NOTE_TOOK : NOTE_GUESSED,
                     place_of(list, example),
-                    "a string's size counts %s; otherwise, give --string-size %s",
+                    "that a string's size counts %s; otherwise, give --string-size %s",
                     *counts_bytes ? "bytes" : "registers", *counts_bytes ? "registers" : "bytes");
 }
 

@@ -82,7 +82,7 @@ static const struct {
     "address addr adr adresse direccion dirección indirizzo modbusaddress modbusaddr mbaddress "  \
     "modbusadresse registeraddress regaddress regaddr registeradresse startaddress dataaddress "   \
     "startingaddress protocoladdress pduaddress plcaddress addresshex hexaddress addressdec "      \
-    "decaddress decimaladdress アドレス レジスタアドレス 番地 地址 寄存器地址 "
+    "decaddress decimaladdress アドレス ｱﾄﾞﾚｽ レジスタアドレス 番地 地址 寄存器地址 "
 #define REGISTER_HEADINGS                                                                                 \
     "register reg registers registernumber registerno registernr regno modbusregister registro "          \
     "registre startregister holdingregister inputregister ref reference レジスタ レジスタ番号 " \
