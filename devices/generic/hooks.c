@@ -53,6 +53,22 @@ void generic_stop_script(Device *device)
     memory->firmware = (Firmware){0};
 }
 
+// A hook that is misspelt would never run, and nothing would say why.
+static void point_out_misspelt_hooks(Device *device, Script *script)
+{
+    static const char *const spellings[][4] = {
+        {"check_write", "checkwrite", "checkWrite", "CheckWrite"},
+        {"on_write", "onwrite", "onWrite", "OnWrite"},
+        {"on_tick", "ontick", "onTick", "OnTick"},
+    };
+    for (size_t hook = 0; hook < COUNT_OF(spellings); hook++)
+        for (size_t i = 1; i < COUNT_OF(*spellings); i++)
+            if (script_defines(script, spellings[hook][i]) &&
+                !script_defines(script, spellings[hook][0]))
+                device_log(device, "%s: %s is no hook; did you mean %s?", script_name,
+                           spellings[hook][i], spellings[hook][0]);
+}
+
 void generic_start_script(Device *device)
 {
     const Config *config = device->shape->config;
@@ -63,6 +79,7 @@ void generic_start_script(Device *device)
     Script *script = script_new(
         &(ScriptSetup){script_name, layout->script, SCRIPT_STATEMENTS, device, &device->random});
     script_call(script, &(ScriptCall){.may_set = true});
+    point_out_misspelt_hooks(device, script);
     *firmware = (Firmware){.script = script,
                            .checks = script_defines(script, "check_write"),
                            .follows = script_defines(script, "on_write"),

@@ -94,6 +94,8 @@ int reports_conclude(Daemon *daemon, const Supervisor *supervisor, const Argumen
         print_json(audit);
     if (can_speak && (!argument(arguments, "quiet") || verdict_has_failed(sim)))
         summarise(sim, audit);
+    if (can_speak && command_status && !argument(arguments, "quiet"))
+        fprintf(stderr, "mbsim: the command ended with status %d\n", command_status);
     cJSON_Delete(audit);
     return !is_written               ? STATUS_UNREACHABLE
            : verdict_has_failed(sim) ? STATUS_CHECK_FAILED

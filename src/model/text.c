@@ -214,6 +214,32 @@ static size_t edit_distance(const char *a, const char *b)
     return edits[a_length][b_length];
 }
 
+static size_t word_length(const char *text)
+{
+    return strcspn(text, "._-");
+}
+
+static bool has_word(const char *name, const char *word, size_t length)
+{
+    for (;; name += word_length(name) + 1) {
+        if (word_length(name) == length && strncasecmp(name, word, length) == 0)
+            return true;
+        if (!name[word_length(name)])
+            return false;
+    }
+}
+
+// How many words of `name` the other lacks.
+static size_t words_apart(const char *name, const char *other)
+{
+    size_t count = 0;
+    for (;; name += word_length(name) + 1) {
+        count += !has_word(other, name, word_length(name));
+        if (!name[word_length(name)])
+            return count;
+    }
+}
+
 void nearest_offer(Nearest *nearest, const char *candidate)
 {
     size_t distance = 2 * edit_distance(nearest->typed, candidate);
@@ -222,6 +248,9 @@ void nearest_offer(Nearest *nearest, const char *candidate)
                    (strlen(candidate) > 3 && strcasestr(nearest->typed, candidate));
     if (is_part)
         distance = least(distance, 3);
+    // So are its words in any order ("sensor_fault" for "fault.sensor").
+    if (strlen(nearest->typed) <= LONGEST_COMPARED && words_apart(nearest->typed, candidate) == 0)
+        distance = least(distance, 2 + words_apart(candidate, nearest->typed));
     // Of two that are as near, the one that starts the same wins.
     size_t shared = 0;
     while (shared < LONGEST_COMPARED && candidate[shared] &&
@@ -232,6 +261,11 @@ void nearest_offer(Nearest *nearest, const char *candidate)
         nearest->best = candidate;
         nearest->distance = distance;
     }
+}
+
+bool nearest_is_far(const Nearest *nearest)
+{
+    return nearest->distance > 5 * LONGEST_COMPARED;
 }
 
 bool text_matches_glob(const char *glob, const char *text)

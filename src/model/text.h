@@ -60,6 +60,8 @@ typedef struct {
 } Nearest;
 
 void nearest_offer(Nearest *nearest, const char *candidate);
+// Whether the best is more than two edits away, and so may well not be what was meant.
+bool nearest_is_far(const Nearest *nearest);
 
 // Matches `*` (any run of characters) and `?` (any one).
 bool text_matches_glob(const char *glob, const char *text);

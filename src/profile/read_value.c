@@ -65,11 +65,14 @@ static void refuse_key(Reader *reader, const cJSON *member, const char *what,
                        const char *const *keys)
 {
     Nearest nearest = {.typed = member->string};
-    for (; *keys && reader->error_count < READER_MAX_ERRORS; keys++)
+    char all[300] = "";
+    for (; *keys && reader->error_count < READER_MAX_ERRORS; keys++) {
         nearest_offer(&nearest, *keys);
+        text_append(all, sizeof all, "%s%s", *all ? ", " : " It takes ", *keys);
+    }
     if (nearest.best)
-        reader_error(reader, member, "%s has no key \"%.130s\"; did you mean \"%s\"?", what,
-                     member->string, nearest.best);
+        reader_error(reader, member, "%s has no key \"%.130s\"; did you mean \"%s\"?%s", what,
+                     member->string, nearest.best, nearest_is_far(&nearest) ? all : "");
     else
         reader_error(reader, member, "%s has no key \"%.130s\"; it takes none", what,
                      member->string);

@@ -161,7 +161,10 @@ static bool scan_word(Scanner *scanner, Start *start)
     bool is_good =
         is_number || strcmp(word, "true") == 0 || strcmp(word, "false") == 0 ||
         strcmp(word, "null") == 0 ||
-        why_fail(&scanner->out->why, "%.60s is not a JSON value; write it in quotes", word);
+        why_fail(&scanner->out->why, "%.60s is not a JSON value; write it %sin quotes", word,
+                 word[0] == '0' && isdigit((unsigned char)word[1])
+                     ? "without its leading zeros, or "
+                     : "");
     if (is_number) {
         // A program that holds every number as a float writes 19200.0.
         char *point = strchr(word, '.');

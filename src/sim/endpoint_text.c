@@ -1,4 +1,5 @@
 // Endpoints as they are typed.
+#include <ctype.h>
 #include <string.h>
 
 #include "sim/plan.h"
@@ -32,6 +33,8 @@ bool endpoint_parse(const char *text, Arena *arena, EndpointPlan *endpoint, Why 
     int kind;
     if (text[0] == '/')
         return why_fail(why, "a path needs its kind: serial:%.100s or pty:%.100s", text, text);
+    if (isdigit((unsigned char)text[0]) || text[0] == '[' || text_matches_glob("localhost:*", text))
+        return why_fail(why, "an address needs its kind, as in tcp:%.100s", text);
     if (!text_to_choice(endpoint_kind_names, arena_printf(arena, "%.*s", (int)length, text), &kind,
                         why))
         return false;

@@ -106,8 +106,12 @@ static bool parse_effect(FaultSpec *spec, const char *text, Why *why)
     size_t length = strcspn(text, "=");
     snprintf(name, sizeof name, "%.*s", (int)length, text);
     int index;
-    if (!text_to_choice(names, name, &index, why))
+    if (!text_to_choice(names, name, &index, why)) {
+        if (why)
+            text_append(why->text, sizeof why->text,
+                        " A device's own faults are points, for `mbsim set`");
         return false;
+    }
     spec->effect = (Effect)index;
     const EffectInfo *info = &effects[index];
     if (text[length])

@@ -270,3 +270,14 @@ def test_a_run_that_cannot_start_leaves_no_earlier_report(tmp_path):
     mbsim("run", *GAS, "--junit", "out.xml", "--", "true")
     mbsim("run", "missing.json", "--junit", "out.xml", "--", "true", status=125)
     assert "could not start" in (tmp_path / "out.xml").read_text()
+
+
+def test_a_command_that_fails_is_named_after_the_verdict():
+    done = mbsim("run", "--device", "rm-6000@1", "--", "sh", "-c", "exit 7", status=7)
+    assert done.stderr.endswith("mbsim: the command ended with status 7\n")
+
+
+def test_a_misspelt_lua_hook_is_pointed_out(json_file):
+    device = {"model": "generic", "address": 1, "config": {"script": "function onTick() end"}}
+    done = mbsim("run", json_file(line(device)), "--", "true")
+    assert "onTick is no hook; did you mean on_tick?" in done.stderr

@@ -108,7 +108,7 @@ static int explain_failure(const Survey *survey, Report *report)
     if (prober->replies > 0) {
         report_fail(report, (NotePlace){0},
                     "the device answers, but refused every read; say where its registers are with "
-                    "--register A-B");
+                    "--register A-B, in addresses as on the wire (0 for 40001)");
         return STATUS_CHECK_FAILED;
     }
     report_fail(report, (NotePlace){0},

@@ -80,23 +80,28 @@ static void note_differences(const Survey *survey, Report *report)
                     "alone, at its own address");
     if (survey->needs_pairs)
         report_note(report, NOTE_CHANGED, whole,
-                    "the device refuses to read some registers alone; the clone allows it");
+                    "what can be read: the device refuses to read some registers alone; the clone "
+                    "allows it");
     if (survey->hidden > 0)
         report_note(report, NOTE_CHANGED, whole,
-                    "the device gives %zu registers only as part of a longer read; the clone gives "
+                    "what can be read: the device gives %zu registers only as part of a longer "
+                    "read; the clone gives "
                     "them alone too",
                     survey->hidden);
     if (survey->is_limited[true])
         report_note(report, NOTE_CHANGED, whole,
-                    "the device reads at most %u bits at once; the clone has no such limit",
+                    "what can be read: the device reads at most %u bits at once; the clone has no "
+                    "such limit",
                     survey->longest[true]);
     if (prober->odd_refusals > 0)
-        report_note(report, NOTE_CHANGED, whole,
-                    "the device's exception replies are not standard; the clone's are");
+        report_note(
+            report, NOTE_CHANGED, whole,
+            "the refusals: the device's exception replies are not standard; the clone's are");
     if (prober->silences > 0 && !is_silent_throughout(prober))
-        report_note(report, NOTE_CHANGED, whole,
-                    "the device met %zu reads with silence; the clone sends an exception",
-                    prober->silences);
+        report_note(
+            report, NOTE_CHANGED, whole,
+            "the refusals: the device met %zu reads with silence; the clone sends an exception",
+            prober->silences);
     if (prober->failures > 0)
         report_note(report, NOTE_SKIPPED, whole,
                     "%zu reads that kept ending in a bad reply, or in exception 04, 05 or 06",
