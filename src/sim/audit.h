@@ -59,6 +59,7 @@ typedef struct {
     const Station *failed; // the last request got silence or a bad reply from it
     uint64_t signature;
     int attempts;
+    bool pipelines; // its next request is then no answer to a failure
 } PortConduct;
 
 void audit_init(Audit *audit);

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "model/names.h"
 
@@ -13,6 +14,11 @@ enum { HARMLESS_LATENESS_US = 10 * MILLISECOND_US };
 static const EffectSet spoiling_effects =
     EFFECT_BIT(BAD_CRC) | EFFECT_BIT(BIT_FLIP) | EFFECT_BIT(TRUNCATE) | EFFECT_BIT(COLLISION) |
     EFFECT_BIT(WRONG_ADDRESS) | EFFECT_BIT(WRONG_FUNCTION) | EFFECT_BIT(WRONG_LENGTH);
+
+// Modbus TCP has no checksum, and a client may ignore the unit.
+static const EffectSet spoiling_tcp_effects = EFFECT_BIT(TRUNCATE) | EFFECT_BIT(WRONG_FUNCTION) |
+                                              EFFECT_BIT(WRONG_LENGTH) |
+                                              EFFECT_BIT(WRONG_TRANSACTION);
 
 static const MasterDuties *duties_of(const Station *station)
 {
@@ -156,7 +162,7 @@ static void judge_retry(const Exchange *exchange)
     PortConduct *conduct = &exchange->port->conduct;
     const Station *failed = conduct->failed, *station = exchange->station;
     conduct->failed = NULL;
-    if (!failed && !(station && duties_of(station)->retries))
+    if (conduct->pipelines || (!failed && !(station && duties_of(station)->retries)))
         return;
     uint64_t signature = hash_of(exchange->frame->body, exchange->frame->body_length);
     if (failed && failed == station && signature == conduct->signature) {
@@ -192,6 +198,11 @@ void conduct_request(const Exchange *exchange)
                      (FindingKey){RULE_ABSENT_ADDRESS, line->index, NOBODY, (uint32_t)address},
                      exchange->number, "address %d was polled, and line %s has no device there",
                      address, line->plan->name);
+}
+
+void conduct_pipelined(Port *port)
+{
+    port->conduct.pipelines = true;
 }
 
 void conduct_link_ended(Port *port, const Frame *frame)
@@ -250,10 +261,11 @@ void conduct_served(const Exchange *exchange, const Request *request, Outcome ou
     if (span.address || span.count)
         snprintf(where, sizeof where, " for %u at %u (0x%04X)", span.count, span.address,
                  span.address);
-    audit_report(station->line->sim,
-                 key_of(RULE_ILLEGAL_REQUEST, station, request->function << 8 | outcome),
-                 exchange->number, "%s refused function %d%s: %s", station->device.name,
-                 request->function, where, remark);
+    audit_report(
+        station->line->sim,
+        key_of(RULE_ILLEGAL_REQUEST, station, hash_of(remark, strlen(remark)) ^ request->function),
+        exchange->number, "%s refused function %d%s: %s", station->device.name, request->function,
+        where, remark);
 }
 
 void conduct_refused_item(const Exchange *exchange, const char *identifier, const char *remark)
@@ -311,10 +323,10 @@ void conduct_answering(const Exchange *exchange, Delivery *delivery)
 {
     Port *port = exchange->port;
     EndpointConduct *conduct = &port->endpoint->conduct;
+    if (delivery->faults & (port_is_gateway(port) ? spoiling_tcp_effects : spoiling_effects))
+        conduct_failed(exchange);
     if (port_is_gateway(port))
         return;
-    if (delivery->faults & spoiling_effects)
-        conduct_failed(exchange);
     conduct->awaited = delivery->faults ? NULL : delivery;
     conduct->awaited_read = port->reads;
     conduct->is_excused = conduct->is_unsettled;

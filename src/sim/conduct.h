@@ -28,6 +28,8 @@ void conduct_answering(const Exchange *exchange, Delivery *delivery);
 void conduct_replied(const Delivery *delivery, int64_t end_us);
 void conduct_cancelled(const Delivery *delivery);
 void conduct_babbled(Port *port);
+// A client has sent a request without waiting for the reply before it.
+void conduct_pipelined(Port *port);
 
 // A part of a string still means something; a part of a number does not.
 static inline bool conduct_row_can_tear(const RegisterSpec *row)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "protocol/mbap.h"
+#include "sim/conduct.h"
 #include "sim/exchange.h"
 
 // Whether the device's reply will be done soon enough to wait for, or another client has the turn.
@@ -78,6 +79,8 @@ static size_t serve(Port *port, const uint8_t *bytes, size_t length)
             break;
         }
         frame.first_us = port_sim(port)->real_us;
+        if (done + frame.raw_length < length)
+            conduct_pipelined(port);
         if (frame.kind == FRAME_REQUEST)
             exchange_modbus(port, &frame);
         else
@@ -141,6 +144,9 @@ void gateway_receive(Port *port, const uint8_t *bytes, size_t length)
 {
     if (port->endpoint->plan->kind == ENDPOINT_UDP)
         length = whole_frames(port, bytes, length);
+    if (delivery_is_active(&port->gateway.delivery) &&
+        port_sim(port)->real_us - port->last_request_us < PORT_QUICKEST_RETRY_US)
+        conduct_pipelined(port);
     memcpy(port->gateway.input + port->gateway.length, bytes, length);
     port->gateway.length += length;
     if (!port->gateway.awaited && !port->timer.slot)

@@ -10,7 +10,6 @@
 
 // An adapter's echo is back within its latency. What comes after this is a master's.
 enum { ECHO_PATIENCE_US = 100 * MILLISECOND_US };
-enum { QUICKEST_RETRY_US = 50 * MILLISECOND_US };
 
 Entry *port_record(Port *port, EntryKind kind, const uint8_t *bytes, size_t length)
 {
@@ -58,7 +57,7 @@ static bool is_retry(const Port *port, const Frame *frame)
         function == MODBUS_FC_MASK_WRITE_REGISTER || function == MODBUS_FC_DIAGNOSTICS;
     return is_ambiguous && port->endpoint->plan->kind != ENDPOINT_SERIAL &&
            !port->endpoint->line->has_answered[frame->body[0]] &&
-           frame->first_us - port->last_request_us >= QUICKEST_RETRY_US;
+           frame->first_us - port->last_request_us >= PORT_QUICKEST_RETRY_US;
 }
 
 static void on_frame(void *listener, const Frame *frame)

@@ -7,6 +7,8 @@
 #include "sim/sim.h"
 
 enum { PORT_INPUT_BYTES = 4096 };
+// No master gives up on a reply sooner.
+enum { PORT_QUICKEST_RETRY_US = 50 * MILLISECOND_US };
 
 // What the owner does for a port. None of these may call back into the simulator.
 typedef struct {

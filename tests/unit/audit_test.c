@@ -268,6 +268,50 @@ START_TEST(no_retry)
     assert_verdict(_i, "no-retry", "after 2 of the 3 retries");
 }
 
+static const struct {
+    const char *fault;
+    bool is_plain_to_see;
+} tcp_faults[] = {{"wrong-function", true},
+                  {"wrong-transaction", true},
+                  {"truncate", true},
+                  {"bit-flip", false},
+                  {"wrong-address", false}};
+
+START_TEST(a_bad_tcp_reply_needs_a_retry_if_a_client_can_tell)
+{
+    char fault[64] = "";
+    text_append(fault, sizeof fault, "{'effect': '%s', 'times': 1}", tcp_faults[_i].fault);
+    rig_start_line("'listen': ['tcp:0']", GASES);
+    rig_fault(fault);
+    rig_exchange("0001 0000 0006 01 03 0000 0001");
+    rig_exchange("0002 0000 0006 02 03 0000 0001");
+    assert_verdict(tcp_faults[_i].is_plain_to_see, "no-retry", "after 0 of the 3 retries");
+}
+
+START_TEST(a_request_that_was_on_its_way_is_no_failure_to_retry)
+{
+    rig_start_timed("'listen': ['tcp:0']", GASES);
+    rig_set("gas-1.connected=false");
+    if (_i) {
+        rig_send("0001 0000 0006 01 03 0000 0001  0002 0000 0006 02 03 0000 0001");
+    } else {
+        rig_send("0001 0000 0006 01 03 0000 0001");
+        rig_wait("1ms");
+        rig_send("0002 0000 0006 02 03 0000 0001");
+    }
+    rig_wait("1s");
+    assert_contains(rig_heard(), "01830B|000200000005");
+    assert_verdict(false, "", "");
+}
+
+START_TEST(refusals_for_different_reasons_are_separate_findings)
+{
+    rig_start("{'model': 'spreadrouter-mw', 'address': 1}");
+    assert_ask("01 03 3302 0002", "01 83 02");
+    assert_ask("01 03 3300 0028", "01 83 02");
+    ck_assert_uint_eq(rig_sim()->audit.count, 2);
+}
+
 START_TEST(a_retry_that_succeeds_ends_the_duty)
 {
     rig_start(GASES);
@@ -346,6 +390,10 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, absent_address, 0, 2);
     tcase_add_loop_test(tests, torn_read, 0, 3);
     tcase_add_loop_test(tests, no_retry, 0, 3);
+    tcase_add_loop_test(tests, a_bad_tcp_reply_needs_a_retry_if_a_client_can_tell, 0,
+                        COUNT_OF(tcp_faults));
+    tcase_add_loop_test(tests, a_request_that_was_on_its_way_is_no_failure_to_retry, 0, 2);
+    tcase_add_test(tests, refusals_for_different_reasons_are_separate_findings);
     tcase_add_test(tests, a_retry_that_succeeds_ends_the_duty);
     tcase_add_loop_test(tests, not_ready, 0, 2);
     tcase_add_loop_test(tests, unsaved_settings, 0, 2);
