@@ -164,6 +164,8 @@ static void read_step(ScenarioReader *in, const cJSON *node)
     Scenario *scenario = in->scenario;
     if (!read_object(in->reader, node, "a step", step_keys))
         return;
+    if (scenario->step_count && scenario->steps[scenario->step_count - 1].action == ACTION_STOP)
+        reader_error(in->reader, node, "this step comes after \"stop\", and so would never run");
     Step *step = APPEND(scenario->steps, scenario->step_count);
     const char *label = read_text(in->reader, json_member(node, "name"));
     const cJSON *action = one_of(in->reader, node, FIRST_ACTION_KEY, END_OF_ACTION_KEYS);

@@ -3,6 +3,7 @@
 #include "sim/conduct.h"
 #include "sim/gateway.h"
 #include "sim/rkc_link.h"
+#include "sim/scenario.h"
 
 static const LineSettings *settings_of(const Delivery *delivery)
 {
@@ -51,11 +52,18 @@ static void free_device(Delivery *delivery)
         gateway_device_is_free(station);
 }
 
+static void tell_scenario(const Delivery *delivery, bool is_over)
+{
+    if (delivery->port && delivery->line->sim->scenario)
+        scenario_see_reply(delivery->line->sim, delivery->request, is_over);
+}
+
 static void finish(Delivery *delivery)
 {
     Port *port = delivery->port;
     timers_cancel(&delivery->line->sim->real_timers, &delivery->timer);
     delivery->phase = DELIVERY_IDLE;
+    tell_scenario(delivery, true);
     free_device(delivery);
     if (port && port_is_gateway(port))
         gateway_resume(port);
@@ -165,6 +173,7 @@ void delivery_start(Delivery *delivery)
     // Of the replies that wait for the line, the oldest goes first.
     delivery->timer.rank = (int32_t)(delivery->request % INT32_MAX);
     delivery->next_piece = 0;
+    tell_scenario(delivery, false);
     if (delivery->station)
         delivery->station->owed = delivery;
     if (delivery->station && delivery->store_serial > delivery->station->stored_serial)

@@ -72,6 +72,18 @@ static void record_silence(Exchange *exchange, const char *reason)
         exchange->station->errors++;
 }
 
+static void record_request(Exchange *exchange)
+{
+    Port *port = exchange->port;
+    exchange->subject.line = (uint16_t)line_of(exchange)->index;
+    exchange->subject.device = exchange->station ? exchange->station->index : NOBODY;
+    exchange->number = port_sim(port)->journal.next;
+    exchange->entry =
+        port_record(port, ENTRY_REQUEST, exchange->frame->raw, exchange->frame->raw_length);
+    exchange->entry->subject = exchange->subject;
+    port->endpoint->requests++;
+}
+
 bool exchange_begin(Exchange *exchange)
 {
     Port *port = exchange->port;
@@ -82,15 +94,9 @@ bool exchange_begin(Exchange *exchange)
     if (port->is_changing_hands)
         port_cancel_replies(port, "the master closed the port");
     conduct_make_up_lateness(port, station);
-    exchange->subject.line = (uint16_t)line->index;
-    exchange->subject.device = station ? station->index : NOBODY;
     exchange->hits.effects = 0;
     exchange->passage = (Passage){0};
-    exchange->number = sim->journal.next;
-    exchange->entry =
-        port_record(port, ENTRY_REQUEST, exchange->frame->raw, exchange->frame->raw_length);
-    exchange->entry->subject = exchange->subject;
-    port->endpoint->requests++;
+    record_request(exchange);
     port->last_request_us = sim->real_us;
     if (station) {
         station->requests++;
@@ -101,7 +107,7 @@ bool exchange_begin(Exchange *exchange)
     conduct_request(exchange);
     cross_line(exchange);
     if (sim->scenario)
-        scenario_see_request(sim, &exchange->subject);
+        scenario_see_request(sim, &exchange->subject, exchange->number);
     fire(exchange, EFFECT_BIT(IGNORE));
     if (exchange->hits.effects) {
         record_silence(exchange, "a fault kept the request from arriving");
@@ -281,30 +287,34 @@ static void answer(Exchange *exchange, const Request *request)
     exchange_reply(exchange, body, 1 + reply.length, reply.delay_us, remark);
 }
 
+static void read_request(Exchange *exchange, Port *port, const Frame *frame, Request *request)
+{
+    const Line *line = port->endpoint->line;
+    uint8_t address = frame->body[0];
+    pdu_parse_request(frame->body + 1, frame->body_length - 1, request);
+    request->unit = line->is_ours[address] ? line->unit_at_address[address] : 0;
+    exchange->port = port;
+    exchange->frame = frame;
+    exchange->station = exchange_find_station(port, address);
+    exchange->is_write = request->write.count > 0;
+    exchange->subject = (Subject){.address = address,
+                                  .function = request->function,
+                                  .table = (uint8_t)request->table,
+                                  .unit = (uint8_t)request->unit,
+                                  .read_address = (uint16_t)request->read.address,
+                                  .read_count = (uint16_t)request->read.count,
+                                  .write_address = (uint16_t)request->write.address,
+                                  .write_count = (uint16_t)request->write.count};
+}
+
 void exchange_modbus(Port *port, const Frame *frame)
 {
-    uint8_t address = frame->body[0];
-    Request request;
-    pdu_parse_request(frame->body + 1, frame->body_length - 1, &request);
-    request.unit =
-        port->endpoint->line->is_ours[address] ? port->endpoint->line->unit_at_address[address] : 0;
-
     Exchange exchange;
-    exchange.port = port;
-    exchange.frame = frame;
-    exchange.station = exchange_find_station(port, address);
-    exchange.is_write = request.write.count > 0;
-    exchange.subject = (Subject){.address = address,
-                                 .function = request.function,
-                                 .table = (uint8_t)request.table,
-                                 .unit = (uint8_t)request.unit,
-                                 .read_address = (uint16_t)request.read.address,
-                                 .read_count = (uint16_t)request.read.count,
-                                 .write_address = (uint16_t)request.write.address,
-                                 .write_count = (uint16_t)request.write.count};
+    Request request;
+    read_request(&exchange, port, frame, &request);
     if (!exchange_begin(&exchange))
         return;
-    if (!exchange.station && address == MODBUS_BROADCAST_ADDRESS) {
+    if (!exchange.station && frame->body[0] == MODBUS_BROADCAST_ADDRESS) {
         broadcast(&exchange, &request);
         return;
     }
@@ -313,4 +323,13 @@ void exchange_modbus(Port *port, const Frame *frame)
         exchange_leave_unanswered(&exchange, obstacle);
     else
         answer(&exchange, &request);
+}
+
+void exchange_forgo(Port *port, const Frame *frame, const char *reason)
+{
+    Exchange exchange;
+    Request request;
+    read_request(&exchange, port, frame, &request);
+    record_request(&exchange);
+    exchange.entry->remark = reason;
 }

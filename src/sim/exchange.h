@@ -21,6 +21,8 @@ Station *exchange_find_station(const Port *port, int address);
 
 // Serves a Modbus request from any kind of port.
 void exchange_modbus(Port *port, const Frame *frame);
+// Only journals a Modbus request that never gets onto the line.
+void exchange_forgo(Port *port, const Frame *frame, const char *reason);
 
 // The steps that Modbus and RKC share.
 

@@ -153,10 +153,21 @@ void gateway_receive(Port *port, const uint8_t *bytes, size_t length)
         serve_input(port);
 }
 
+static void forgo_input(Port *port)
+{
+    const uint8_t *next = port->gateway.input, *end = next + port->gateway.length;
+    Frame frame;
+    bool lost = false;
+    for (; !lost && mbap_read(next, (size_t)(end - next), &frame, &lost); next += frame.raw_length)
+        if (frame.kind == FRAME_REQUEST)
+            exchange_forgo(port, &frame, "the connection ended before its turn");
+    port->gateway.length = 0;
+}
+
 void gateway_abandon(Port *port)
 {
     Station *awaited = port->gateway.awaited;
-    port->gateway.length = 0;
+    forgo_input(port);
     port->gateway.awaited = NULL;
     if (awaited) {
         leave_queue(awaited->line, port, NULL);

@@ -21,6 +21,7 @@ typedef struct ScenarioRun {
     const Scenario *scenario;
     size_t next;
     int64_t requests_seen;
+    uint64_t cue_request; // the journal number of the request that the next step waits for
     Timer cue;
     Watch watch;
     StepRun steps[];
@@ -173,6 +174,7 @@ static void on_cue(Timer *timer)
     if (!passed)
         sim_note(sim, "the step failed: %s", why.text);
     run->next++;
+    run->cue_request = 0;
     await_cue(run, sim_now_us(sim) + (step->action == ACTION_ADVANCE ? step->duration_us : 0));
 }
 
@@ -207,15 +209,28 @@ void scenario_stop(Sim *sim)
 }
 
 // The cue is given on the simulated clock, so the step comes after the request has been served.
-void scenario_see_request(Sim *sim, const Subject *subject)
+void scenario_see_request(Sim *sim, const Subject *subject, uint64_t number)
 {
     ScenarioRun *run = sim->scenario;
     if (run->next == run->scenario->step_count)
         return;
     const Step *step = &run->scenario->steps[run->next];
-    if (step->cue == CUE_REQUEST && !filter_misses(sim->plan, &step->cue_filter, subject) &&
-        ++run->requests_seen == step->cue_count)
+    if (step->cue != CUE_REQUEST || filter_misses(sim->plan, &step->cue_filter, subject) ||
+        ++run->requests_seen != step->cue_count)
+        return;
+    run->cue_request = number;
+    give_cue(run, sim_now_us(sim));
+}
+
+void scenario_see_reply(Sim *sim, uint64_t request, bool is_over)
+{
+    ScenarioRun *run = sim->scenario;
+    if (request != run->cue_request)
+        return;
+    if (is_over)
         give_cue(run, sim_now_us(sim));
+    else
+        timers_cancel(&sim->clock.timers, &run->cue);
 }
 
 void scenario_conclude(Sim *sim)

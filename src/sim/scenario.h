@@ -53,7 +53,9 @@ void scenario_free(Scenario *scenario);
 // Runs sim->options.scenario, if there is one, from its first step.
 void scenario_start(Sim *sim);
 void scenario_stop(Sim *sim);
-void scenario_see_request(Sim *sim, const Subject *subject);
+void scenario_see_request(Sim *sim, const Subject *subject, uint64_t number);
+// A step that a request has cued is held back from when its reply sets off until that is over.
+void scenario_see_reply(Sim *sim, uint64_t request, bool is_over);
 // At the end of a run: a step that was not reached is skipped, or fails if it expects something.
 void scenario_conclude(Sim *sim);
 // How many steps have been done.

@@ -137,6 +137,15 @@ START_TEST(a_request_triggers_a_fault_and_a_later_step_clears_it)
     rig_read(2, 0);
 }
 
+START_TEST(a_step_waits_for_the_reply_to_the_request_that_cues_it)
+{
+    rig_start_profile(PROFILE,
+                      scenario_of("{'when': {'device': 'd'}, 'set': {'d.connected': false}}"),
+                      (SimOptions){.speed = 1, .is_manual = _i});
+    assert_ask("02 03 0000 0001", "02 03 02 0000");
+    assert_ask("02 03 0000 0001", "");
+}
+
 START_TEST(an_advance_step_moves_a_manual_clock)
 {
     start("{'set': {'gas.powered': false}}, {'set': {'gas.powered': true}}, {'expect': "
@@ -165,6 +174,7 @@ static const char *const mistakes[][2] = {
     {"{'at': '1s'}", "a step needs one of"},
     {"{'set': {'gas.smoke': true}, 'stop': true}", "both \"set\" and \"stop\""},
     {"{'at': '2s', 'stop': true}, {'at': '1s', 'stop': true}", "steps run in order"},
+    {"{'stop': true}, {'advance': '1s'}", "would never run"},
     {"{'at': 5, 'stop': true}", "with a unit"},
     {"{'set': {'gas.smok': true}}", "did you mean \"smoke\"?"},
     {"{'set': {'gas.reading': 1}}", "read-only"},
@@ -242,6 +252,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_set_across_devices_is_all_or_nothing);
     tcase_add_test(tests, a_forced_point_holds_against_the_model_and_the_wire);
     tcase_add_test(tests, steps_come_at_their_times);
+    tcase_add_loop_test(tests, a_step_waits_for_the_reply_to_the_request_that_cues_it, 0, 2);
     tcase_add_loop_test(tests, a_trigger_fires_at_the_same_moment_however_the_clock_moves, 0, 2);
     tcase_add_test(tests, a_condition_rounds_as_a_set_does);
     tcase_add_test(tests, a_later_set_ends_a_ramp);

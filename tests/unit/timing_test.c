@@ -222,6 +222,16 @@ START_TEST(a_client_that_leaves_the_queue_holds_nobody_up)
     assert_heard("0003 0000 0005 01 03 02 0001");
 }
 
+START_TEST(a_request_whose_client_left_before_its_turn_is_journalled_and_does_not_act)
+{
+    rig_start_timed(TCP, QUICK);
+    rig_send("0001 0000 0006 01 06 0000 0005  0002 0000 0006 01 06 0000 0006  0003 0000 00");
+    port_vacate(rig_use_port(0));
+    rig_wait("1s");
+    assert_point("quick.holding.0", "5");
+    ck_assert(expectation_try(rig_sim(), &(Expectation){FILTER_ALL, 2, 2, NOBODY}).passed);
+}
+
 START_TEST(a_wrong_protocol_costs_one_frame_and_a_wrong_length_the_connection)
 {
     rig_start_line(TCP, QUICK);
@@ -244,6 +254,8 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_reply_comes_whole_when_its_last_byte_would_have);
     tcase_add_test(tests, a_device_waits_three_and_a_half_characters_however_short_its_delay);
+    tcase_add_test(tests,
+                   a_request_whose_client_left_before_its_turn_is_journalled_and_does_not_act);
     tcase_add_test(tests, fast_timing_has_no_time_on_the_wire);
     tcase_add_loop_test(tests, a_serial_port_paces_itself_and_always_keeps_the_gap, 0, 2);
     tcase_add_test(tests, a_late_reply_keeps_its_address_and_data_and_holds_nobody_up);
