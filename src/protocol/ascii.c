@@ -2,14 +2,13 @@
 
 #include "protocol/pdu.h"
 
-static void emit(AsciiFramer *framer, Frame frame)
+static void emit(AsciiFramer *framer, Frame frame, uint8_t address)
 {
     frame.raw = framer->bytes;
     frame.raw_length = framer->length;
     frame.first_us = framer->first_us;
     framer->length = 0;
-    if (frame.kind != FRAME_BAD)
-        neighbours_note(&framer->neighbours, &frame);
+    neighbours_note(&framer->neighbours, &frame, address);
     framer->sink(framer->listener, &frame);
 }
 
@@ -18,10 +17,12 @@ static void emit_bad(AsciiFramer *framer, const char *flaw)
     uint8_t address = 0;
     bool is_foreign = framer->length > 2 && frame_hex_byte(framer->bytes + 1, &address) &&
                       address && address == framer->neighbours.asked_address;
-    emit(framer, (Frame){.kind = is_foreign ? FRAME_FOREIGN : FRAME_BAD,
-                         .body = &address,
-                         .body_length = is_foreign,
-                         .flaw = flaw});
+    emit(framer,
+         (Frame){.kind = is_foreign ? FRAME_FOREIGN : FRAME_BAD,
+                 .body = &address,
+                 .body_length = is_foreign,
+                 .flaw = flaw},
+         address);
 }
 
 static FrameKind kind_of(const AsciiFramer *framer, const uint8_t *body, size_t length)
@@ -48,7 +49,8 @@ static void end_frame(AsciiFramer *framer)
     else if (framer->neighbours.is_ours[body[0]] && body[1] & MODBUS_EXCEPTION_FLAG)
         emit_bad(framer, "a reply, not a request (does the adapter echo?)");
     else
-        emit(framer, (Frame){kind_of(framer, body, length), .body = body, .body_length = length});
+        emit(framer, (Frame){kind_of(framer, body, length), .body = body, .body_length = length},
+             body[0]);
 }
 
 void ascii_finish(AsciiFramer *framer)

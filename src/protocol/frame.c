@@ -4,15 +4,26 @@
 
 #include "protocol/rkc.h"
 
+enum { GLITCH_REPLY_GLITCH = 3 };
+
 bool neighbours_expect(const Neighbours *neighbours, uint8_t address, uint8_t function)
 {
     return address != 0 && address == neighbours->asked_address &&
            (function & ~MODBUS_EXCEPTION_FLAG) == neighbours->asked_function;
 }
 
-void neighbours_note(Neighbours *neighbours, const Frame *frame)
+// A driver may glitch as it turns on or off, and a reply may be hit anywhere, its address included.
+void neighbours_note(Neighbours *neighbours, Frame *frame, uint8_t address)
 {
+    if (frame->kind == FRAME_BAD) {
+        frame->may_be_foreign = neighbours->excuses > 0 && !neighbours->is_ours[address] &&
+                                (neighbours->asked_address || !address);
+        neighbours->excuses -= neighbours->excuses > 0;
+        return;
+    }
     bool asks_another = frame->kind == FRAME_REQUEST && !neighbours->is_ours[frame->body[0]];
+    bool is_reply_due = asks_another && frame->body[0] != MODBUS_BROADCAST_ADDRESS;
+    neighbours->excuses = is_reply_due ? GLITCH_REPLY_GLITCH : frame->kind == FRAME_FOREIGN;
     neighbours->asked_address = asks_another ? frame->body[0] : 0;
     neighbours->asked_function = asks_another ? frame->body[1] : 0;
 }

@@ -34,6 +34,7 @@ typedef struct {
     int64_t first_us; // when its first byte came
     const char *flaw; // a constant string that says what is bad
     uint16_t transaction;
+    bool may_be_foreign; // a bad frame that came when another slave had the line
 } Frame;
 
 typedef void FrameSink(void *listener, const Frame *frame);
@@ -43,11 +44,14 @@ typedef struct {
     const bool *is_ours; // by address
     int asked_address;   // of the last request, if that was for another slave; otherwise 0
     uint8_t asked_function;
+    int excuses; // how many more bad frames may be that slave's doing
 } Neighbours;
 
 // Whether a frame that starts with this address and function would answer the last request.
 bool neighbours_expect(const Neighbours *neighbours, uint8_t address, uint8_t function);
-void neighbours_note(Neighbours *neighbours, const Frame *frame);
+// Takes a good frame into account, or sets `may_be_foreign` in a bad one. `address` is the one that
+// a bad frame seems to have, or 0 if it is too short to be a request.
+void neighbours_note(Neighbours *neighbours, Frame *frame, uint8_t address);
 
 uint16_t frame_crc(const uint8_t *bytes, size_t length);
 uint8_t frame_lrc(const uint8_t *bytes, size_t length);

@@ -115,8 +115,8 @@ static const char *flaw_of(const uint8_t *bytes, size_t length)
 static void emit(RtuFramer *framer, Frame *frame)
 {
     frame->first_us = framer->starts[0].came_us;
-    if (frame->kind != FRAME_BAD)
-        neighbours_note(&framer->neighbours, frame);
+    neighbours_note(&framer->neighbours, frame,
+                    frame->raw_length < SHORTEST_FRAME ? 0 : frame->raw[0]);
     framer->sink(framer->listener, frame);
 }
 

@@ -215,7 +215,8 @@ void conduct_overheard(Port *port, const Frame *frame)
 {
     Line *line = port->endpoint->line;
     forget_replies(port->endpoint);
-    if (frame->kind == FRAME_BAD && frame->first_us <= port->excused_until_us)
+    if (frame->kind == FRAME_BAD &&
+        (frame->may_be_foreign || frame->first_us <= port->excused_until_us))
         return;
     if (frame->kind == FRAME_BAD) {
         audit_report(line->sim,

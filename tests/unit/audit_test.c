@@ -33,6 +33,27 @@ START_TEST(bad_frame)
     assert_verdict(_i, "bad-frame", "a bad CRC");
 }
 
+// What follows a request to slave 9, each piece after a gap.
+static const struct {
+    const char *pieces[4];
+    bool is_masters;
+} after_a_foreign_request[] = {
+    {{"00", "09 03 02 0001 9845"}},   {{"FF 09 03 02 0001 9845"}},
+    {{"09 03 02 0001 9845", "FF"}},   {{"FF", "0B 03 02 0001 9845", "FF"}},
+    {{"01 03 0000 0001 0A84"}, true}, {{"09 03 02 0001 9845", "0B 03 0000 0001 0000"}, true},
+    {{"FF", "FF", "FF", "FF"}, true},
+};
+
+START_TEST(noise_round_another_slaves_reply_is_no_bad_frame)
+{
+    rig_start(GASES);
+    rig_ask("09 03 0000 0001");
+    for (size_t i = 0; i < 4 && after_a_foreign_request[_i].pieces[i]; i++)
+        rig_exchange(after_a_foreign_request[_i].pieces[i]);
+    rig_read(1, 0);
+    ck_assert_int_eq(*rig_finding("bad-frame") != 0, after_a_foreign_request[_i].is_masters);
+}
+
 START_TEST(wrong_baud)
 {
     rig_start(GASES);
@@ -368,6 +389,8 @@ START_TEST(a_profile_sets_a_rules_severity)
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, bad_frame, 0, 2);
+    tcase_add_loop_test(tests, noise_round_another_slaves_reply_is_no_bad_frame, 0,
+                        COUNT_OF(after_a_foreign_request));
     tcase_add_loop_test(tests, wrong_baud, 0, 2);
     tcase_add_loop_test(tests, talk_over, 0, 2);
     tcase_add_loop_test(tests, talking_over_a_faulted_reply_is_not_the_masters_fault, 0, 4);
