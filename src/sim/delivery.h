@@ -11,7 +11,7 @@ typedef struct Station Station;
 typedef struct Line Line;
 
 // Room for an echo of the request, noise, and the reply twice.
-enum { DELIVERY_MAX_BYTES = 3 * FRAME_MAX_BYTES + 16, DELIVERY_MAX_PIECES = 3 };
+enum { DELIVERY_MAX_BYTES = 3 * FRAME_MAX_BYTES + 16, DELIVERY_MAX_PIECES = 4 };
 
 typedef enum {
     DELIVERY_IDLE,

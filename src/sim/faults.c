@@ -15,15 +15,20 @@ static void list_effects(Sim *sim)
             sim->faults.in_force |= 1U << sim->faults.rules[i]->spec.effect;
 }
 
-// Counts one occasion for the rule, and says whether it fires.
-static bool takes_turn(FaultRule *rule)
+// Counts one occasion for the rule, and says whether it is its turn.
+static bool has_turn(FaultRule *rule)
 {
     const FaultSpec *spec = &rule->spec;
     if (fault_has_ended(rule) || ++rule->matched <= spec->after)
         return false;
     if (spec->every && (rule->matched - spec->after) % spec->every != 0)
         return false;
-    if (!random_chance(&rule->random, spec->probability))
+    return random_chance(&rule->random, spec->probability);
+}
+
+static bool takes_turn(FaultRule *rule)
+{
+    if (!has_turn(rule))
         return false;
     rule->fired++;
     if (fault_has_ended(rule))
@@ -137,11 +142,15 @@ void faults_fire(Sim *sim, const Endpoint *endpoint, const Subject *subject, Eff
     for (size_t i = 0; i < sim->faults.count; i++) {
         FaultRule *rule = sim->faults.rules[i];
         EffectSet bit = 1U << rule->spec.effect;
-        if (!(possible & bit) || hits->effects & bit || !reaches(rule, endpoint) ||
-            filter_misses(sim->plan, &rule->spec.filter, subject) || !takes_turn(rule))
+        if (!(possible & bit) || !reaches(rule, endpoint) ||
+            filter_misses(sim->plan, &rule->spec.filter, subject))
             continue;
-        hits->effects |= bit;
-        hits->rules[rule->spec.effect] = rule;
+        if (hits->effects & bit) {
+            has_turn(rule); // an older rule has this request, which still counts
+        } else if (takes_turn(rule)) {
+            hits->effects |= bit;
+            hits->rules[rule->spec.effect] = rule;
+        }
     }
 }
 

@@ -115,8 +115,11 @@ static void lay_out(const Exchange *exchange, const uint8_t *frame, size_t lengt
                    (int64_t)random_below(
                        &delay->random, (uint64_t)(delay->spec.last_value - delay->spec.value) + 1);
     uint8_t *end = delivery->bytes;
-    if (hit(exchange, EFFECT_ECHO))
+    if (hit(exchange, EFFECT_ECHO)) {
         end = put(end, exchange->frame->raw, exchange->frame->raw_length);
+        if (exchange->port->endpoint->plan->kind == ENDPOINT_UDP)
+            end_piece(delivery, end, &pause_us, 0);
+    }
     end = put(put_noise(end, noise, NOISE_BEFORE), frame, length);
     if (split && length > 1)
         end_piece(delivery, end - (length + 1) / 2, &pause_us, split->spec.value);

@@ -273,8 +273,29 @@ START_TEST(a_profiles_faults_come_back_at_a_reset_and_others_go)
     ck_assert_str_eq(pattern(), "x...........");
 }
 
+START_TEST(two_rules_with_one_effect_each_count_every_request)
+{
+    rig_start("{'model': 'generic', 'address': 1}");
+    rig_fault("{'effect': 'exception=4', 'every': 2}");
+    rig_fault("{'effect': 'exception=6', 'every': 3}");
+    for (int n = 1; n <= 12; n++)
+        assert_ask("01 03 0000 0001", n % 2 == 0   ? "01 83 04"
+                                      : n % 3 == 0 ? "01 83 06"
+                                                   : "01 03 02 0000");
+}
+
+START_TEST(an_echo_on_udp_is_a_datagram_of_its_own)
+{
+    rig_start_line("'listen': ['udp:0']", "{'model': 'generic', 'address': 1}");
+    rig_fault("'echo'");
+    rig_send("0001 0000 0006 01 03 0000 0001");
+    assert_heard("0001 0000 0006 01 03 0000 0001 | 0001 0000 0005 01 03 02 0000");
+}
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, two_rules_with_one_effect_each_count_every_request);
+    tcase_add_test(tests, an_echo_on_udp_is_a_datagram_of_its_own);
     tcase_add_loop_test(tests, a_fault_changes_the_bytes_as_it_says, 0, COUNT_OF(fixed));
     tcase_add_loop_test(tests, only_some_faults_let_the_request_act, 0, 4);
     tcase_add_loop_test(tests, a_delay_applies_in_fast_timing_and_keeps_to_its_range, 0, 2);
