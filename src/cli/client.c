@@ -122,7 +122,7 @@ static int report_refusal(const char *control, int code, FILE *body)
         return status;
     }
     cJSON *answer = read_answer(body);
-    int status = fail(code >= 500 ? STATUS_UNREACHABLE : STATUS_BAD_USAGE, "%s",
+    int status = fail(code >= 500 || code == 409 ? STATUS_UNREACHABLE : STATUS_BAD_USAGE, "%s",
                       answer ? json_string(answer, "error") : "the daemon refused the request");
     cJSON_Delete(answer);
     return status;

@@ -76,14 +76,24 @@ void api_get_clock(Call *call)
     call_answer(call, view_clock(call->api->sim));
 }
 
+typedef struct {
+    int64_t end_us;
+    uint64_t reset_number;
+} Advance;
+
 static void poll_advance(Call *call)
 {
     const Sim *sim = call->api->sim;
     const Clock *clock = &sim->clock;
-    // A scenario may have added to the advance, and a reset may have taken it away.
+    const Advance *advance = call->state;
+    // A scenario may have added to the advance.
     bool is_there = sim_now_us(sim) >= clock->promised_us &&
                     timers_next_us(&clock->timers) > clock->promised_us;
-    if (is_there)
+    if (sim->reset_number != advance->reset_number)
+        call_fail(call, 409, "a reset cut the advance short");
+    else if (clock->promised_us < advance->end_us)
+        call_fail(call, 409, "a pause cut the advance short");
+    else if (is_there)
         call_answer_when_stored(call, view_clock(sim));
 }
 
@@ -108,11 +118,18 @@ void api_change_clock(Call *call)
                                 !read_fail(reader, advance_node, &why)))
         return;
     clock_run(sim, speed);
-    if (is_paused)
+    if (is_paused && advance_node)
         clock_pause(sim);
-    if (advance_node)
-        clock_catch_up(sim);
+    else if (is_paused)
+        clock_halt(sim);
+    if (!advance_node) {
+        call_answer(call, view_clock(sim));
+        return;
+    }
+    Advance advance = {sim->clock.promised_us, sim->reset_number};
+    call->state = arena_copy(&reader->arena, &advance, sizeof advance);
     call->poll = poll_advance;
+    clock_catch_up(sim);
 }
 
 void api_reset(Call *call)

@@ -47,6 +47,13 @@ void clock_pause(Sim *sim)
     sim->clock.is_paused = true;
 }
 
+void clock_halt(Sim *sim)
+{
+    if (sim->clock.promised_us > sim_now_us(sim))
+        sim->clock.promised_us = sim_now_us(sim);
+    clock_pause(sim);
+}
+
 void clock_run(Sim *sim, double speed)
 {
     drop_anchor(sim);

@@ -24,6 +24,8 @@ bool clock_parse_speed(const char *text, double *speed, Why *why);
 
 void clock_start(Sim *sim);
 void clock_pause(Sim *sim);
+// Pauses, and gives up what is left of any advance.
+void clock_halt(Sim *sim);
 // Sets the clock running at `speed`.
 void clock_run(Sim *sim, double speed);
 // Moves the goal on. It is reached in slices, once the simulated time is clock.promised_us.

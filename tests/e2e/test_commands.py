@@ -151,6 +151,21 @@ def test_the_clock_can_be_sped_up_and_paused(daemon):
     assert daemon.api("GET", "/v1/clock")["now_us"] == before["now_us"] + 5400_000_000
 
 
+@pytest.mark.parametrize("words, cause", [(["clock", "pause"], "a pause"), (["reset"], "a reset")])
+def test_an_advance_that_is_cut_short_says_so(start, words, cause):
+    moving = {"name": "d", "model": "generic", "address": 1,
+              "config": {"tick": "100ms", "script": "function on_tick() end"}}
+    daemon = start(line(moving), "--clock", "manual")
+    advance = [PROGRAM, "--control", daemon.control, "clock", "advance", "36500d"]
+    with subprocess.Popen(advance, stderr=subprocess.PIPE, text=True) as advancing:
+        eventually(lambda: daemon.api("GET", "/v1/clock")["now_us"] > 0)
+        daemon(*words)
+        assert f"{cause} cut the advance short" in advancing.communicate(timeout=PATIENCE_S)[1]
+    assert advancing.returncode == 3
+    stopped_us = daemon.api("GET", "/v1/clock")["now_us"]
+    assert daemon.api("POST", "/v1/clock", {"advance": "1s"})["now_us"] == stopped_us + 1_000_000
+
+
 def test_status_is_the_route(daemon):
     printed, served = json.loads(daemon("status", "--json").stdout), daemon.api("GET", "/v1/status")
     assert printed.pop("real_us") < served.pop("real_us") and printed == served
