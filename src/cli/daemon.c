@@ -181,15 +181,14 @@ static int open_servers(Daemon *daemon, int control_fd, const EndpointPlan *web)
     return STATUS_FINE;
 }
 
-int daemon_open(Daemon *daemon, const Arguments *arguments)
+int daemon_load(Daemon *daemon, const Arguments *arguments)
 {
-    DaemonOptions options;
-    EndpointPlan web = {0};
     Why why;
-    if (!daemon_read_options(arguments, &options, &why))
+    if (!daemon_read_options(arguments, &daemon->options, &why))
         return fail(STATUS_BAD_USAGE, "%s", why.text);
     if (argument(arguments, "web") &&
-        !endpoint_parse_address(argument(arguments, "web"), &daemon->variables.arena, &web, &why))
+        !endpoint_parse_address(argument(arguments, "web"), &daemon->variables.arena,
+                                &daemon->web_address, &why))
         return fail(STATUS_BAD_USAGE, "--web: %s", why.text);
     char *errors = inputs_load(arguments, &daemon->inputs);
     if (errors) {
@@ -200,13 +199,18 @@ int daemon_open(Daemon *daemon, const Arguments *arguments)
     const char *outage = argument(arguments, "outage");
     if (outage && !outage_parse(&daemon->outage, daemon->inputs.plan, outage, &why))
         return fail(STATUS_BAD_USAGE, "--outage: %s", why.text);
+    return STATUS_FINE;
+}
+
+int daemon_open(Daemon *daemon, const Arguments *arguments)
+{
     int control_fd = -1, status = claim_socket(daemon, arguments, &control_fd);
     if (status == STATUS_FINE)
-        status = start_simulator(daemon, arguments, options.sim);
+        status = start_simulator(daemon, arguments, daemon->options.sim);
     if (status == STATUS_FINE)
-        status = start_timers(daemon, &options);
+        status = start_timers(daemon, &daemon->options);
     if (status == STATUS_FINE)
-        status = open_servers(daemon, control_fd, &web);
+        status = open_servers(daemon, control_fd, &daemon->web_address);
     else if (control_fd >= 0)
         close(control_fd);
     // Last, so that a run that cannot start has emptied nobody's file.

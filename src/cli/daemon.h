@@ -10,6 +10,14 @@
 enum { DAEMON_TAPS = 3 };
 
 typedef struct {
+    SimOptions sim;
+    int64_t duration_us; // 0: no limit
+    int64_t mend_after_us;
+} DaemonOptions;
+
+typedef struct {
+    DaemonOptions options;
+    EndpointPlan web_address;
     Inputs inputs;
     char *folder;  // private: the default links, and the default socket
     char *control; // set once the socket is ours
@@ -28,18 +36,13 @@ typedef struct {
 // The options of `run` that say how the simulation goes, which a campaign passes on.
 extern const Option simulation_options[];
 
-typedef struct {
-    SimOptions sim;
-    int64_t duration_us; // 0: no limit
-    int64_t mend_after_us;
-} DaemonOptions;
-
 bool daemon_read_options(const Arguments *arguments, DaemonOptions *options, Why *why);
 // Reads an option that is a duration above 0, if it was given.
 bool daemon_read_period(const Arguments *arguments, const char *name, int64_t *period_us, Why *why);
 
-// `daemon` is zeroed. Returns an exit status, and has printed why if that is not STATUS_FINE.
-// daemon_close follows in either case.
+// `daemon` is zeroed, then loaded, which only reads, and then opened. Each returns an exit status,
+// and has printed why if that is not STATUS_FINE. daemon_close follows in either case.
+int daemon_load(Daemon *daemon, const Arguments *arguments);
 int daemon_open(Daemon *daemon, const Arguments *arguments);
 // Closes the endpoints and finishes the files, so that the verdict is final. False if a file could
 // not be written.

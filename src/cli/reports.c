@@ -73,6 +73,7 @@ int reports_conclude(Daemon *daemon, const Supervisor *supervisor, const Argumen
 {
     Sim *sim = daemon->api.sim;
     int command_status = supervisor->child_status;
+    bool was_stopped = supervisor->is_ending_child && !command_status;
     sim_set_time(sim, loop_now_us(&daemon->loop));
     bool is_written = daemon_wind_down(daemon), can_speak = log_stop_spooling();
     scenario_conclude(sim);
@@ -81,7 +82,10 @@ int reports_conclude(Daemon *daemon, const Supervisor *supervisor, const Argumen
     Why why;
     if (argument(arguments, "junit")) {
         junit_add_audit(&junit, audit);
-        why_fail(&why, "exit status %d", command_status);
+        if (was_stopped)
+            why_fail(&why, "mbsim stopped it");
+        else
+            why_fail(&why, "exit status %d", command_status);
         if (arguments->after_dashes)
             junit_add(&junit, "run", "the command succeeds",
                       command_status ? CHECK_FAILED : CHECK_PASSED, why.text);
@@ -96,6 +100,8 @@ int reports_conclude(Daemon *daemon, const Supervisor *supervisor, const Argumen
         summarise(sim, audit);
     if (can_speak && command_status && !argument(arguments, "quiet"))
         fprintf(stderr, "mbsim: the command ended with status %d\n", command_status);
+    if (can_speak && was_stopped && !argument(arguments, "quiet"))
+        fputs("mbsim: the command was still running, and was stopped\n", stderr);
     cJSON_Delete(audit);
     return !is_written               ? STATUS_UNREACHABLE
            : verdict_has_failed(sim) ? STATUS_CHECK_FAILED

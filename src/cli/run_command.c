@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "cli/banner.h"
+#include "cli/outputs.h"
 #include "cli/places.h"
 #include "cli/reports.h"
 #include "io/files.h"
@@ -122,8 +123,13 @@ static int run(const Arguments *arguments)
     Daemon daemon = {0};
     Why why;
     int command_status = 0;
-    int status = supervisor_open(&supervisor, &why) ? reports_begin(arguments)
+    int status = supervisor_open(&supervisor, &why) ? outputs_check(arguments)
                                                     : fail(STATUS_UNREACHABLE, "%s", why.text);
+    if (status == STATUS_FINE)
+        status = reports_begin(arguments);
+    if (status == STATUS_FINE)
+        status = daemon_load(&daemon, arguments);
+    supervisor_hold_signals(&supervisor);
     if (status == STATUS_FINE)
         status = daemon_open(&daemon, arguments);
     if (status == STATUS_FINE)

@@ -27,18 +27,22 @@ bool supervisor_open(Supervisor *supervisor, Why *why)
         sigaddset(&set, handled[i]);
     if (!is_ignored(SIGHUP))
         sigaddset(&set, SIGHUP);
-    *supervisor = (Supervisor){.ignored_pipe = is_ignored(SIGPIPE)};
+    *supervisor = (Supervisor){.handled = set, .ignored_pipe = is_ignored(SIGPIPE)};
     signal(SIGCHLD, SIG_DFL);
     signal(SIGPIPE, SIG_IGN);
     // A file that outgrows its limit is then a failed write, like a full disk.
     signal(SIGXFSZ, SIG_IGN);
-    sigprocmask(SIG_BLOCK, &set, &supervisor->mask_before);
     getrlimit(RLIMIT_NOFILE, &supervisor->files_before);
     setrlimit(RLIMIT_NOFILE, &(struct rlimit){supervisor->files_before.rlim_max,
                                               supervisor->files_before.rlim_max});
     supervisor->signal_fd = signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC);
     return supervisor->signal_fd >= 0 ||
            why_fail(why, "cannot listen for signals: %s", strerror(errno));
+}
+
+void supervisor_hold_signals(Supervisor *supervisor)
+{
+    sigprocmask(SIG_BLOCK, &supervisor->handled, &supervisor->mask_before);
 }
 
 static _Noreturn void become(const Supervisor *supervisor, char *const *words, int report_fd)

@@ -7,7 +7,7 @@
 #include "io/loop.h"
 
 typedef struct {
-    sigset_t mask_before;
+    sigset_t handled, mask_before;
     struct rlimit files_before;
     bool ignored_pipe;
     int signal_fd;
@@ -21,9 +21,11 @@ typedef struct {
     int child_status;
 } Supervisor;
 
-// Comes before anything is opened: from here on a signal waits for the loop, so nothing is left
-// behind. Also raises the limit on open files. The command gets both back as they were.
+// Raises the limit on open files. The command gets that, and the signals, back as they were.
 bool supervisor_open(Supervisor *supervisor, Why *why);
+// Comes before any link or socket is made: from here on a signal waits for the loop, so nothing is
+// left behind. Until then it ends us, as it must while an input that is a pipe keeps us waiting.
+void supervisor_hold_signals(Supervisor *supervisor);
 // Returns 0, or an errno.
 int supervisor_spawn(Supervisor *supervisor, char *const *words);
 // Returns the command's exit status as a shell gives it; 0 if there was none, or we ended it.

@@ -2,7 +2,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <poll.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -51,11 +53,55 @@ bool file_is_stream(const char *path)
            (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
 }
 
+static bool both_exist_as_one(const char *one, const char *other)
+{
+    struct stat a, b;
+    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
+
+bool file_is_same(const char *one, const char *other)
+{
+    char *a = memory_copy_text(one), *b = memory_copy_text(other);
+    bool is_same = both_exist_as_one(one, other) || (strcmp(basename(a), basename(b)) == 0 &&
+                                                     both_exist_as_one(dirname(a), dirname(b)));
+    free(a);
+    free(b);
+    return is_same;
+}
+
+static bool is_asked_to_stop(void)
+{
+    sigset_t pending;
+    return sigpending(&pending) == 0 &&
+           (sigismember(&pending, SIGINT) || sigismember(&pending, SIGTERM) ||
+            sigismember(&pending, SIGQUIT) || sigismember(&pending, SIGHUP));
+}
+
+// The daemon blocks those signals, so they would not end a blocking open.
+static int open_named_pipe(const char *path)
+{
+    enum { RETRY_MS = 20 };
+    int fd;
+    while ((fd = open(path, O_WRONLY | O_NONBLOCK | O_CLOEXEC)) < 0 && errno == ENXIO) {
+        if (is_asked_to_stop()) {
+            errno = EINTR;
+            break;
+        }
+        poll(NULL, 0, RETRY_MS);
+    }
+    return fd;
+}
+
 int file_open_output(const char *path)
 {
+    struct stat status;
     int stream = standard_stream_at(path);
-    return stream >= 0 ? fcntl(stream, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)
-                       : open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    if (stream >= 0)
+        return fcntl(stream, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    if (stat(path, &status) == 0 && S_ISFIFO(status.st_mode))
+        return open_named_pipe(path);
+    return open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
 }
 
 void file_remove(const char *path)

@@ -10,7 +10,10 @@ int write_all(int fd, const void *bytes, size_t length);
 
 // A pipe, a device, or where our own output goes: it is written to, and never replaced or removed.
 bool file_is_stream(const char *path);
-// Opens a stream, or empties a file. Returns -1, with errno.
+// Whether two paths lead to one file, which need not exist yet.
+bool file_is_same(const char *one, const char *other);
+// Opens a stream, or empties a file. Returns -1, with errno. A named pipe waits for its reader, or
+// for a signal that asks us to stop.
 int file_open_output(const char *path);
 // `path` may be NULL.
 void file_remove(const char *path);

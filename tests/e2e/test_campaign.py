@@ -162,6 +162,7 @@ def test_an_interrupted_campaign_leaves_nothing_behind(profile, number):
 @pytest.mark.parametrize("command, reason", [
     (["sh", "-c", "echo no port >&2; exit 4"], "status 4. Its output ended:\nno port"),
     (["true"], "sent no request"),
+    (["sh", "-c", "mbpoll -1 -a 99 -p {port} {host}; true"], "no request got a good reply"),
     (["sh", "-c", "mbpoll -1 -p {port} {host}; mbsim expect --count 9; true"], "verdict failed"),
     (["./no-such-master"], "cannot run ./no-such-master")])
 def test_a_clean_run_that_fails_stops_the_campaign(profile, command, reason):

@@ -281,3 +281,41 @@ def test_a_misspelt_lua_hook_is_pointed_out(json_file):
     device = {"model": "generic", "address": 1, "config": {"script": "function onTick() end"}}
     done = mbsim("run", json_file(line(device)), "--", "true")
     assert "onTick is no hook; did you mean on_tick?" in done.stderr
+
+
+@pytest.mark.parametrize("command, words, clash", [
+    ("run", ["--junit", "./plant.json"], "the profile"),
+    ("run", ["--report", "link.json"], "the profile"),
+    ("run", ["--scenario", "steps.json", "--journal", "steps.json"], "--scenario"),
+    ("run", ["--journal", "new", "--pcap", "./new"], "--journal"),
+    ("campaign", ["--junit", "plant.json", "--", "true"], "the profile"),
+])
+def test_an_output_overwrites_no_input_and_no_other_output(json_file, command, words, clash):
+    files = [Path(json_file(line(DEVICE), "plant.json")),
+             Path(json_file({"steps": []}, "steps.json"))]
+    before = [file.read_text() for file in files]
+    os.symlink("plant.json", "link.json")
+    assert f"which is also {clash}" in mbsim(command, "plant.json", *words, status=2).stderr
+    assert [file.read_text() for file in files] == before
+
+
+def test_a_signal_ends_the_wait_for_a_pipes_reader(private_world):
+    os.mkfifo("pipe")
+    with subprocess.Popen([PROGRAM, "run", *GAS, "--pcap", "pipe"]) as waiting:
+        eventually(lambda: os.listdir(private_world))
+        waiting.terminate()
+        assert waiting.wait(PATIENCE_S) == 2
+    assert os.listdir(private_world) == []
+
+
+def test_a_signal_ends_the_wait_for_a_profile_from_a_pipe():
+    os.mkfifo("pipe")
+    with subprocess.Popen([PROGRAM, "run", "pipe"]) as waiting, open("pipe", "w"):
+        waiting.terminate()
+        assert waiting.wait(PATIENCE_S) == -signal.SIGTERM
+
+
+def test_a_command_that_was_stopped_is_not_said_to_have_ended():
+    done = mbsim("run", *GAS, "--duration", "1ms", "--junit", "out.xml", "--", "sleep", "600")
+    assert "the command was still running, and was stopped" in done.stderr
+    assert "exit status" not in Path("out.xml").read_text()

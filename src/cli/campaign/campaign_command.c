@@ -5,6 +5,7 @@
 
 #include "cli/campaign/campaign.h"
 #include "cli/daemon.h"
+#include "cli/outputs.h"
 #include "io/files.h"
 
 enum { DEFAULT_TIMEOUT_US = 30 * SECOND_US, MOST_JOBS = 256 };
@@ -83,6 +84,8 @@ static int summarise(const Campaign *campaign)
         fail(0,
              "the master survived %zu of the faults without recovering; --must-recover fails those",
              unrecovered);
+    if (campaign->duration_us && campaign->duration_us <= campaign->timeout_us)
+        fail(0, "a hang could not be seen; for that, give a --timeout shorter than --duration");
     char text[256] = "";
     for (size_t i = 0; i < COUNT_OF(counts); i++)
         if (counts[i])
@@ -125,6 +128,8 @@ static int run_campaign(const Arguments *arguments)
     Why why;
     if (!read_options(&campaign, &why))
         return fail(STATUS_BAD_USAGE, "%s", why.text);
+    if (outputs_check(arguments) != STATUS_FINE)
+        return STATUS_BAD_USAGE;
     char *errors = inputs_load(arguments, &inputs);
     if (errors) {
         fputs(errors, stderr);
@@ -150,7 +155,7 @@ const Command campaign_command = {
     "The exit status is 1 if the clean run fails, or the command crashes or hangs; with --strict,\n"
     "also on an audit error. A fault that the master never met is \"not reached\".\n\n"
     "  mbsim campaign plant.json -- ./my-master --once {pty}\n"
-    "  mbsim campaign --device rm-6000@1 --duration 5s --jobs 4 -- mbpoll -a 1 {pty}",
+    "  mbsim campaign --device rm-6000@1 --duration 8s --timeout 4s -- mbpoll -a 1 {pty}",
     run_campaign,
     0,
     1,

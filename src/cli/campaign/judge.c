@@ -62,6 +62,9 @@ static void judge_ending(Campaign *campaign, Case *one, const Trace *trace, bool
                  arena_printf(arena, "the command ended with status %d", one->status));
     else if (is_clean && trace->requests == 0)
         conclude(one, RESULT_FAILED, "the command sent no request; give it {pty} or {port}");
+    else if (is_clean && !trace->has_good_reply)
+        conclude(one, RESULT_FAILED,
+                 "no request got a good reply; `mbsim run --verbose` shows why");
     else if (cJSON_IsTrue(json_member(verdict, "strict")) && json_integer(verdict, "errors"))
         conclude(one, RESULT_FAILED, "the audit found an error");
     else if (is_clean && !cJSON_IsTrue(json_member(verdict, "passed")))

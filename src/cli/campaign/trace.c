@@ -168,6 +168,7 @@ static void see_answer(Tracer *tracer, const cJSON *answer)
     int64_t request = json_integer(answer, "request");
     bool is_right = says(answer, "kind", "reply") && !json_member(answer, "exception");
     bool is_for_last = request == tracer->last.number;
+    trace->has_good_reply |= is_right;
     tracer->last.is_answered |= is_for_last;
     if (!is_right && is_for_last && tracer->is_in_outage && tracer->last.is_touched)
         take_last_as_hit(tracer);

@@ -6,6 +6,7 @@
 // The request that the fault first met is "the hit". A good reply has no fault and no exception.
 typedef struct {
     int64_t requests, last_request_us;
+    bool has_good_reply;
     int64_t fired;
     bool is_reached, has_hit;
     Answer retried;
