@@ -35,10 +35,8 @@ bool reader_error_at(Reader *reader, Place place, const char *message)
             return false;
     if (reader->error_count++ >= READER_MAX_ERRORS)
         return false;
-    char *copy = arena_printf(&reader->arena, "%s", message);
-    for (char *letter = copy; *letter; letter++)
-        if ((unsigned char)*letter < ' ')
-            *letter = '?';
+    // A quotation that was cut to length may end inside a character.
+    char *copy = text_make_printable(arena_printf(&reader->arena, "%s", message));
     ReaderError error = {place, kept, copy};
     *APPEND(reader->errors, kept) = error;
     return false;

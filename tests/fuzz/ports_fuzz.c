@@ -135,6 +135,9 @@ static void require_recovery(World *world)
     for (size_t i = 0; world->ports[i].port.endpoint->line->index == 0; i++) {
         WorldPort *port = &world->ports[i];
         uint8_t body[FRAME_MAX_BODY];
+        // Nothing but a new connection ends half a Modbus TCP frame.
+        if (port_room(&port->port) < PORT_INPUT_BYTES)
+            world_reopen(port);
         port->last_length = 0;
         world_ask(port, request, sizeof request);
         world_wait(world, 10 * SECOND_US);
