@@ -101,7 +101,15 @@ function entryControl(label, write, dismiss) {
 /** @returns {Control} */
 function readout() {
   const element = html("span", {class: "readout"});
-  return {element, show: value => setText(element, value === "" ? "–" : formatBrief(value))};
+  return {
+    element,
+    show(value) {
+      const text = value === "" ? "–" : formatBrief(value);
+      if (element.textContent === text) return;
+      // A list wraps after a comma, not inside a number.
+      element.replaceChildren(...text.split(/(?<=,)/).flatMap(part => [part, html("wbr", {})]));
+    },
+  };
 }
 
 /**
