@@ -59,9 +59,10 @@ static void on_ramp(Timer *timer)
 {
     StepRun *run = CONTAINER_OF(timer, StepRun, ramp);
     Why why;
-    if (!move_ramp(run, &why))
-        verdict_add(&run->sim->verdict,
-                    (Check){CHECK_STEP, CHECK_FAILED, run->step->name, why.text});
+    if (move_ramp(run, &why))
+        return;
+    verdict_overturn_step(&run->sim->verdict, run->step->name, why.text);
+    sim_note(run->sim, "scenario %s failed: %s", run->step->name, why.text);
 }
 
 // A later step on a point takes over from a ramp on it.

@@ -19,6 +19,22 @@ void verdict_add(Verdict *verdict, Check check)
     *APPEND(verdict->checks, verdict->count) = check;
 }
 
+void verdict_overturn_step(Verdict *verdict, const char *name, const char *message)
+{
+    verdict->results[CHECK_PASSED]--;
+    for (size_t i = verdict->count; i-- > 0;) {
+        Check *check = &verdict->checks[i];
+        if (check->kind == CHECK_STEP && check->result == CHECK_PASSED &&
+            strcmp(check->name, name) == 0) {
+            verdict->results[CHECK_FAILED]++;
+            check->result = CHECK_FAILED;
+            check->message = arena_printf(&verdict->arena, "%s", message);
+            return;
+        }
+    }
+    verdict_add(verdict, (Check){CHECK_STEP, CHECK_FAILED, name, message});
+}
+
 void verdict_free(Verdict *verdict)
 {
     arena_free(&verdict->arena);

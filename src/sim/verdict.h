@@ -27,6 +27,8 @@ typedef struct {
 } Verdict;
 
 void verdict_add(Verdict *verdict, Check check);
+// Fails a step that had passed.
+void verdict_overturn_step(Verdict *verdict, const char *name, const char *message);
 void verdict_free(Verdict *verdict);
 // The audit has been reviewed.
 bool verdict_has_failed(const Sim *sim);

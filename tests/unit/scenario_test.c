@@ -126,6 +126,18 @@ START_TEST(a_later_set_ends_a_ramp)
     assert_point("gas.concentration", "1");
 }
 
+START_TEST(a_ramp_that_is_refused_on_its_way_is_one_failed_step)
+{
+    start("{'ramp': {'point': 'rd.sv1', 'to': 100, 'over': '100s'}}, {'at': '10s', "
+          "'set': {'rd.powered': false}}");
+    rig_advance("50s");
+    const Verdict *verdict = &rig_sim()->verdict;
+    ck_assert_uint_eq(verdict->count, 2);
+    ck_assert_int_eq(verdict->checks[0].result, CHECK_FAILED);
+    ck_assert_uint_eq(verdict->results[CHECK_FAILED], 1);
+    ck_assert_uint_eq(verdict->results[CHECK_PASSED], 1);
+}
+
 START_TEST(a_request_triggers_a_fault_and_a_later_step_clears_it)
 {
     start("{'when': {'device': 'd', 'count': 2}, 'name': 'cut', 'fault': 'drop'}, {'when': "
@@ -256,6 +268,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_trigger_fires_at_the_same_moment_however_the_clock_moves, 0, 2);
     tcase_add_test(tests, a_condition_rounds_as_a_set_does);
     tcase_add_test(tests, a_later_set_ends_a_ramp);
+    tcase_add_test(tests, a_ramp_that_is_refused_on_its_way_is_one_failed_step);
     tcase_add_test(tests, a_request_triggers_a_fault_and_a_later_step_clears_it);
     tcase_add_test(tests, an_advance_step_moves_a_manual_clock);
     tcase_add_loop_test(tests, a_step_that_fails_or_an_expectation_never_reached_fails_the_verdict,
