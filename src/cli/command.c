@@ -19,11 +19,14 @@ int fail(int status, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
+    char *message = text_vprintf(format, arguments);
+    va_end(arguments);
     fflush(stdout);
     fputs("mbsim: ", stderr);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
-    va_end(arguments);
+    // A quotation that was cut to length may end inside a character.
+    for (char *rest = message; rest;)
+        fprintf(stderr, "%s\n", text_make_printable(strsep(&rest, "\n")));
+    free(message);
     return status;
 }
 

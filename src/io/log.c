@@ -28,7 +28,7 @@ void log_line(const char *format, ...)
     va_end(arguments);
     if (logger.lost)
         text_append(line, sizeof line, "mbsim: %u messages were lost\n", logger.lost);
-    text_append(line, sizeof line, "mbsim: %s\n", message);
+    text_append(line, sizeof line, "mbsim: %s\n", text_make_printable(message));
     if (logger.ev)
         logger.lost = spool_put(log_spool(), line, strlen(line)) ? 0 : logger.lost + 1;
     else

@@ -38,14 +38,19 @@ char *memory_copy_text(const char *text)
     return or_die(strdup(text));
 }
 
-char *text_printf(const char *format, ...)
+char *text_vprintf(const char *format, va_list arguments)
 {
     char *text;
+    return or_die(vasprintf(&text, format, arguments) < 0 ? NULL : text);
+}
+
+char *text_printf(const char *format, ...)
+{
     va_list arguments;
     va_start(arguments, format);
-    int length = vasprintf(&text, format, arguments);
+    char *text = text_vprintf(format, arguments);
     va_end(arguments);
-    return or_die(length < 0 ? NULL : text);
+    return text;
 }
 
 void *memory_grow(void *items, size_t count, size_t size)

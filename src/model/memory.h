@@ -1,6 +1,7 @@
 // Allocation. None of these returns NULL: running out of memory ends the process with a message.
 #pragma once
 
+#include <stdarg.h>
 #include <stddef.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
@@ -13,6 +14,7 @@ void *memory_resize(void *memory, size_t count, size_t size) __attribute__((retu
 char *memory_copy_text(const char *text) __attribute__((returns_nonnull));
 // A formatted string, for free().
 char *text_printf(const char *format, ...) PRINTF_LIKE(1) __attribute__((returns_nonnull));
+char *text_vprintf(const char *format, va_list arguments) __attribute__((returns_nonnull));
 
 // Returns `items` with room for one more after `count`. The capacity follows from the count, so the
 // array must have grown through this function alone.

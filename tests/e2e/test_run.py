@@ -277,6 +277,15 @@ def test_a_command_that_fails_is_named_after_the_verdict():
     assert done.stderr.endswith("mbsim: the command ended with status 7\n")
 
 
+@pytest.mark.parametrize("option", ["--timing", "--seed", "--set", "--fault", "--outage", "--web"])
+@pytest.mark.parametrize("start", ["", "x"])
+def test_a_long_quotation_in_an_error_stays_utf8(option, start):
+    done = subprocess.run([PROGRAM, "run", *GAS, option, start + "ü" * 300 + "=1", "--", "true"],
+                          capture_output=True, timeout=PATIENCE_S)
+    assert done.returncode == 125
+    assert option in done.stderr.decode("utf-8", errors="strict")
+
+
 def test_a_misspelt_lua_hook_is_pointed_out(json_file):
     device = {"model": "generic", "address": 1, "config": {"script": "function onTick() end"}}
     done = mbsim("run", json_file(line(device)), "--", "true")
