@@ -181,7 +181,7 @@ static int open_servers(Daemon *daemon, int control_fd, const EndpointPlan *web)
     return STATUS_FINE;
 }
 
-int daemon_load(Daemon *daemon, const Arguments *arguments)
+static int read_options(Daemon *daemon, const Arguments *arguments)
 {
     Why why;
     if (!daemon_read_options(arguments, &daemon->options, &why))
@@ -190,12 +190,22 @@ int daemon_load(Daemon *daemon, const Arguments *arguments)
         !endpoint_parse_address(argument(arguments, "web"), &daemon->variables.arena,
                                 &daemon->web_address, &why))
         return fail(STATUS_BAD_USAGE, "--web: %s", why.text);
+    return STATUS_FINE;
+}
+
+int daemon_load(Daemon *daemon, const Arguments *arguments)
+{
+    // Even beside a bad option: the inputs' paths keep the reports from overwriting them.
     char *errors = inputs_load(arguments, &daemon->inputs);
-    if (errors) {
+    int status = read_options(daemon, arguments);
+    if (status == STATUS_FINE && errors) {
         fputs(errors, stderr);
-        free(errors);
-        return STATUS_BAD_USAGE;
+        status = STATUS_BAD_USAGE;
     }
+    free(errors);
+    if (status != STATUS_FINE)
+        return status;
+    Why why;
     const char *outage = argument(arguments, "outage");
     if (outage && !outage_parse(&daemon->outage, daemon->inputs.plan, outage, &why))
         return fail(STATUS_BAD_USAGE, "--outage: %s", why.text);

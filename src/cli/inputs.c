@@ -48,6 +48,14 @@ static char *find_misuse(const Arguments *arguments)
     return NULL;
 }
 
+static void drop_contents(Inputs *inputs)
+{
+    scenario_free(inputs->scenario);
+    plan_free(inputs->plan);
+    inputs->scenario = NULL;
+    inputs->plan = NULL;
+}
+
 char *inputs_load(const Arguments *arguments, Inputs *inputs)
 {
     *inputs = (Inputs){0};
@@ -74,10 +82,12 @@ char *inputs_load(const Arguments *arguments, Inputs *inputs)
     if (reader.error_count) {
         errors = memory_copy_text(reader_report(&reader, true));
     } else if (!overrides_apply(arguments, inputs->plan, &why)) {
-        errors = text_printf("mbsim: %s\n", why.text);
+        errors = text_printf("mbsim: %s\n", text_make_printable(why.text));
     }
     if (errors)
-        inputs_free(inputs);
+        drop_contents(inputs);
+    for (size_t i = 0; i < reader.path_count; i++)
+        *APPEND(inputs->paths, inputs->path_count) = memory_copy_text(reader.paths[i]);
     reader_free(&reader);
     free(devices);
     free(endpoints);
@@ -89,7 +99,9 @@ char *inputs_load(const Arguments *arguments, Inputs *inputs)
 
 void inputs_free(Inputs *inputs)
 {
-    scenario_free(inputs->scenario);
-    plan_free(inputs->plan);
+    drop_contents(inputs);
+    for (size_t i = 0; i < inputs->path_count; i++)
+        free(inputs->paths[i]);
+    free(inputs->paths);
     *inputs = (Inputs){0};
 }

@@ -8,7 +8,13 @@ typedef struct {
     const char *role, *path;
 } NamedFile;
 
-int outputs_check(const Arguments *arguments)
+static int refuse(const NamedFile *output, const char *other_role)
+{
+    return fail(STATUS_BAD_USAGE, "%s would overwrite %s, which is also %s", output->role,
+                output->path, other_role);
+}
+
+int outputs_check(const Arguments *arguments, const Inputs *inputs)
 {
     enum { INPUT_COUNT = 2 };
     const NamedFile files[] = {{"the profile", arguments->word_count ? arguments->words[0] : NULL},
@@ -27,8 +33,10 @@ int outputs_check(const Arguments *arguments)
                         output->role);
         for (const NamedFile *other = files; other < output; other++)
             if (other->path && file_is_same(other->path, output->path))
-                return fail(STATUS_BAD_USAGE, "%s would overwrite %s, which is also %s",
-                            output->role, output->path, other->role);
+                return refuse(output, other->role);
+        for (size_t i = 0; i < inputs->path_count; i++)
+            if (file_is_same(inputs->paths[i], output->path))
+                return refuse(output, "an input of this run");
     }
     return STATUS_FINE;
 }

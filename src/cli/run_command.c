@@ -117,18 +117,24 @@ static int serve(Daemon *daemon, Supervisor *supervisor, const Arguments *argume
     return status == STATUS_FINE ? reports_conclude(daemon, supervisor, arguments) : status;
 }
 
+// A run that cannot load still replaces the reports of the run before it.
+static int prepare(Daemon *daemon, const Arguments *arguments)
+{
+    int load_status = daemon_load(daemon, arguments);
+    int status = outputs_check(arguments, &daemon->inputs);
+    if (status == STATUS_FINE)
+        status = reports_begin(arguments);
+    return status == STATUS_FINE ? load_status : status;
+}
+
 static int run(const Arguments *arguments)
 {
     Supervisor supervisor;
     Daemon daemon = {0};
     Why why;
     int command_status = 0;
-    int status = supervisor_open(&supervisor, &why) ? outputs_check(arguments)
+    int status = supervisor_open(&supervisor, &why) ? prepare(&daemon, arguments)
                                                     : fail(STATUS_UNREACHABLE, "%s", why.text);
-    if (status == STATUS_FINE)
-        status = reports_begin(arguments);
-    if (status == STATUS_FINE)
-        status = daemon_load(&daemon, arguments);
     supervisor_hold_signals(&supervisor);
     if (status == STATUS_FINE)
         status = daemon_open(&daemon, arguments);

@@ -19,6 +19,7 @@ void reader_free(Reader *reader)
     for (size_t i = 0; i < reader->document_count; i++)
         cJSON_Delete(reader->documents[i].root);
     free(reader->documents);
+    free(reader->paths);
     free(reader->places);
     free(reader->errors);
     arena_free(&reader->arena);
@@ -193,11 +194,17 @@ char *reader_read_file(const char *path, size_t most, size_t *length, Why *why)
     return NULL;
 }
 
+void reader_note_path(Reader *reader, const char *path)
+{
+    *APPEND(reader->paths, reader->path_count) = arena_printf(&reader->arena, "%s", path);
+}
+
 const cJSON *reader_parse_file(Reader *reader, const char *path)
 {
     for (size_t i = 0; i < reader->document_count; i++)
         if (strcmp(reader->documents[i].name, path) == 0)
             return reader->documents[i].root;
+    reader_note_path(reader, path);
     Why why;
     size_t length;
     char *bytes = reader_read_file(path, READER_MAX_BYTES, &length, &why);

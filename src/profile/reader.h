@@ -21,6 +21,8 @@ typedef struct {
     Arena arena;
     Document *documents;
     size_t document_count;
+    const char **paths; // of the files that were asked for
+    size_t path_count;
     Place *places; // a node's `valueint` is its index here
     size_t place_count;
     struct ReaderError *errors;
@@ -40,6 +42,8 @@ const cJSON *reader_adopt(Reader *reader, const char *name, cJSON *root);
 
 // The whole of a file, for free(), with a terminator after it; or NULL.
 char *reader_read_file(const char *path, size_t most, size_t *length, Why *why);
+// Adds to `paths` a file that is read some other way.
+void reader_note_path(Reader *reader, const char *path);
 // `path` as seen from the folder of the node's document.
 const char *reader_path_beside(Reader *reader, const cJSON *node, const char *path);
 

@@ -193,12 +193,15 @@ static void read_series(SourceReader *in)
                   &(Why){"there is nothing between two choices"});
     if (!name)
         return;
-    Why why;
-    if (!reuse_series(in) &&
-        !(series_open(in->series, reader_path_beside(in->reader, file, name), &why) &&
-          series_read(in->series, column, in->spec, &in->plan->arena, source, &why))) {
-        read_fail(in->reader, file, &why);
-        return;
+    if (!reuse_series(in)) {
+        const char *path = reader_path_beside(in->reader, file, name);
+        Why why;
+        reader_note_path(in->reader, path);
+        if (!series_open(in->series, path, &why) ||
+            !series_read(in->series, column, in->spec, &in->plan->arena, source, &why)) {
+            read_fail(in->reader, file, &why);
+            return;
+        }
     }
     // The last row lasts as long as the one before it.
     const Sample *last = &source->samples[source->sample_count - 1];

@@ -308,6 +308,24 @@ def test_an_output_overwrites_no_input_and_no_other_output(json_file, command, w
     assert [file.read_text() for file in files] == before
 
 
+@pytest.mark.parametrize("words", [
+    ["run", "plant.json", "--journal", "levels.csv"],
+    ["run", "plant.json", "--junit", "./unit.json"],
+    ["run", "plant.json", "--set", "nobody.level=1", "--report", "levels.csv"],
+    ["run", "plant.json", "--seed", "none", "--report", "unit.json"],
+    ["campaign", "plant.json", "--junit", "unit.json", "--", "true"],
+])
+def test_an_output_overwrites_no_file_that_a_profile_names(json_file, words):
+    Path("levels.csv").write_text("0,1\n5,2\n")
+    points = {"concentration": {"source": "csv", "file": "levels.csv"}}
+    json_file({"model": "rm-6000", "points": points}, "unit.json")
+    json_file(line({"use": "unit.json", "address": 1}), "plant.json")
+    files = [Path("levels.csv"), Path("unit.json")]
+    before = [file.read_text() for file in files]
+    assert "which is also an input" in mbsim(*words, status=2).stderr
+    assert [file.read_text() for file in files] == before
+
+
 def test_a_signal_ends_the_wait_for_a_pipes_reader(private_world):
     os.mkfifo("pipe")
     with subprocess.Popen([PROGRAM, "run", *GAS, "--pcap", "pipe"]) as waiting:

@@ -128,16 +128,14 @@ static int run_campaign(const Arguments *arguments)
     Why why;
     if (!read_options(&campaign, &why))
         return fail(STATUS_BAD_USAGE, "%s", why.text);
-    if (outputs_check(arguments) != STATUS_FINE)
-        return STATUS_BAD_USAGE;
     char *errors = inputs_load(arguments, &inputs);
-    if (errors) {
+    int status = errors ? STATUS_BAD_USAGE : outputs_check(arguments, &inputs);
+    if (errors)
         fputs(errors, stderr);
-        free(errors);
-        return STATUS_BAD_USAGE;
-    }
+    free(errors);
     campaign.plan = inputs.plan;
-    int status = conduct(&campaign);
+    if (status == STATUS_FINE)
+        status = conduct(&campaign);
     for (size_t i = 0; i < campaign.case_count; i++)
         cJSON_Delete(campaign.cases[i].report);
     free(campaign.cases);
