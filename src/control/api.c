@@ -53,6 +53,13 @@ void call_answer(Call *call, cJSON *json)
     call->status = 200;
 }
 
+void call_stream(Call *call, const char *content_type, StreamState (*stream)(Call *call))
+{
+    call->status = 200;
+    call->content_type = content_type;
+    call->stream = stream;
+}
+
 static void fail_with(Call *call, int status, const char *message)
 {
     cJSON *json = cJSON_CreateObject();

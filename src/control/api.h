@@ -66,6 +66,8 @@ void api_end(Call *call);
 
 // Takes `json` over.
 void call_answer(Call *call, cJSON *json);
+// Answers with what `output` holds, and then with what `stream` adds.
+void call_stream(Call *call, const char *content_type, StreamState (*stream)(Call *call));
 // Answers once what the call has stored is on disk.
 void call_answer_when_stored(Call *call, cJSON *json);
 void call_fail(Call *call, int status, const char *format, ...) PRINTF_LIKE(3);

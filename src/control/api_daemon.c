@@ -66,9 +66,7 @@ void api_get_device(Call *call)
     buffer_printf(&call->output, ",\"points\":[");
     DeviceListing listing = {sim_device(sim, index)};
     call->state = arena_copy(&call->reader.arena, &listing, sizeof listing);
-    call->status = 200;
-    call->content_type = "application/json";
-    call->stream = stream_device;
+    call_stream(call, "application/json", stream_device);
 }
 
 void api_get_clock(Call *call)

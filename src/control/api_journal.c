@@ -55,9 +55,7 @@ static Listing *start_listing(Call *call, const char *content_type,
         read_fail(reader, since_node, &why);
     listing->cursor = (uint64_t)since + 1;
     take_news(sim, listing);
-    call->status = 200;
-    call->content_type = content_type;
-    call->stream = stream;
+    call_stream(call, content_type, stream);
     return listing;
 }
 

@@ -151,9 +151,7 @@ void api_get_points(Call *call)
     }
     buffer_printf(&call->output, "{\"points\":{");
     put_members(call, registers);
-    call->status = 200;
-    call->content_type = "application/json";
-    call->stream = stream_points;
+    call_stream(call, "application/json", stream_points);
 }
 
 static void answer_with_values(Call *call, const Setting *settings, size_t count)
