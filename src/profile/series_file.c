@@ -11,8 +11,6 @@
 #include "profile/import/charset.h"
 #include "profile/reader.h"
 
-enum { SAMPLE_BYTES = 32 << 10 };
-
 typedef struct {
     const SeriesFile *file;
     const PointSpec *spec;
@@ -68,30 +66,22 @@ static bool has_time(const GridRow *row)
     return parse_time(row, &time_us);
 }
 
-// The one that sets a time apart in most rows; failing that, the one that splits most rows.
-static char find_separator(const char *text)
+// A row with its time set apart is the best sign; next comes one that splits at all.
+static size_t score_separator(const Grid *sample, char separator)
 {
-    char best = ',';
-    size_t best_score = 0;
-    for (const char *separator = "\t;,"; *separator; separator++) {
-        Grid grid = {0};
-        grid_parse(&grid, text, strnlen(text, SAMPLE_BYTES), *separator, NULL);
-        size_t score = 0;
-        for (size_t i = 0; i < grid.row_count; i++)
-            if (grid.rows[i].count > 1)
-                score += has_time(&grid.rows[i]) ? SAMPLE_BYTES : 1;
-        if (score > best_score) {
-            best_score = score;
-            best = *separator;
-        }
-        grid_free(&grid);
-    }
-    return best;
+    (void)separator;
+    size_t score = 0;
+    for (size_t i = 0; i < sample->row_count; i++)
+        if (sample->rows[i].count > 1)
+            score += has_time(&sample->rows[i]) ? GRID_SAMPLE_BYTES : 1;
+    return score;
 }
 
 static bool split_text(SeriesFile *file, const char *path, const char *text, Why *why)
 {
-    file->separator = find_separator(text);
+    file->separator = grid_find_separator(text, "\t;,", score_separator);
+    if (!file->separator)
+        file->separator = ',';
     file->grid.most_rows = SERIES_MAX_ROWS;
     if (!grid_parse(&file->grid, text, strlen(text), file->separator, why))
         return why_prefix(why, "%s:%u: ", path, file->grid.bad_line);

@@ -6,7 +6,7 @@
 
 #include "profile/import/headings.h"
 
-enum { SAMPLE_BYTES = 32 * 1024, MOST_ROWS_ABOVE_HEADER = 50 };
+enum { MOST_ROWS_ABOVE_HEADER = 50 };
 
 // The row near the top that has the most known headings.
 static const GridRow *find_header(const Grid *grid, unsigned *best)
@@ -30,25 +30,24 @@ static const GridRow *find_header(const Grid *grid, unsigned *best)
 }
 
 // A header that splits into known headings is the best sign; next come rows that all split.
+static size_t score_separator(const Grid *sample, char separator)
+{
+    unsigned headings;
+    find_header(sample, &headings);
+    size_t score = headings > 1 ? (size_t)headings * GRID_SAMPLE_BYTES : 0;
+    for (size_t i = 0; i < sample->row_count && strchr("\t;,|", separator); i++)
+        score += sample->rows[i].count > 1;
+    return score;
+}
+
 static char find_separator(const char *text)
 {
-    char best = ',';
-    size_t best_score = 0;
-    for (const char *separator = "\t;,|:~^ "; *separator; separator++) {
-        Grid grid = {0};
-        grid_parse(&grid, text, strnlen(text, SAMPLE_BYTES), *separator, NULL);
-        unsigned headings;
-        find_header(&grid, &headings);
-        size_t score = headings > 1 ? (size_t)headings * SAMPLE_BYTES : 0;
-        for (size_t i = 0; i < grid.row_count && strchr("\t;,|", *separator); i++)
-            score += grid.rows[i].count > 1;
-        // Spaces split any title, so they count only where nothing else splits the rows.
-        if (score > best_score && (*separator != ' ' || best_score == 0)) {
-            best_score = score;
-            best = *separator;
-        }
-        grid_free(&grid);
-    }
+    char best = grid_find_separator(text, "\t;,|:~^", score_separator);
+    // Spaces split any title, so they count only where nothing else splits the rows.
+    if (!best)
+        best = grid_find_separator(text, " ", score_separator);
+    if (!best)
+        best = ',';
     return best;
 }
 

@@ -121,3 +121,21 @@ void grid_free(Grid *grid)
     free(grid->rows);
     *grid = (Grid){0};
 }
+
+char grid_find_separator(const char *text, const char *candidates,
+                         size_t (*score_of)(const Grid *sample, char separator))
+{
+    char best = '\0';
+    size_t best_score = 0;
+    for (const char *separator = candidates; *separator; separator++) {
+        Grid sample = {0};
+        grid_parse(&sample, text, strnlen(text, GRID_SAMPLE_BYTES), *separator, NULL);
+        size_t score = score_of(&sample, *separator);
+        if (score > best_score) {
+            best_score = score;
+            best = *separator;
+        }
+        grid_free(&sample);
+    }
+    return best;
+}

@@ -5,6 +5,8 @@
 
 enum { GRID_MAX_ROWS = 300000, GRID_MAX_COLUMNS = 200 };
 
+enum { GRID_SAMPLE_BYTES = 32 << 10 };
+
 typedef struct {
     unsigned line; // where the row starts
     const char **cells;
@@ -25,6 +27,10 @@ typedef struct {
 // Fills a zeroed grid. After a refusal it holds the rows that came before.
 bool grid_parse(Grid *grid, const char *text, size_t length, char separator, Why *why);
 void grid_free(Grid *grid);
+// Splits the text's first GRID_SAMPLE_BYTES by each candidate, and returns the first that scores
+// highest; or '\0' if none scores.
+char grid_find_separator(const char *text, const char *candidates,
+                         size_t (*score_of)(const Grid *sample, char separator));
 // The text as a cell of a grid would have it.
 const char *grid_clean_cell(Arena *arena, const char *text, size_t size);
 
