@@ -35,13 +35,17 @@ static int write_and_close(int fd, const char *text, bool is_durable)
     return close(fd) != 0 && !error ? errno : error;
 }
 
-// The standard stream that is open on the same file, as with /dev/stdout; or -1.
-static int standard_stream_at(const char *path)
+static bool are_one_file(const struct stat *one, const struct stat *other)
 {
-    struct stat named, stream;
-    for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO && stat(path, &named) == 0; fd++)
-        if (fstat(fd, &stream) == 0 && stream.st_dev == named.st_dev &&
-            stream.st_ino == named.st_ino)
+    return one->st_dev == other->st_dev && one->st_ino == other->st_ino;
+}
+
+// The standard stream that is open on the same file, as with /dev/stdout; or -1.
+static int standard_stream_of(const struct stat *file)
+{
+    struct stat stream;
+    for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fstat(fd, &stream) == 0 && are_one_file(&stream, file))
             return fd;
     return -1;
 }
@@ -49,15 +53,14 @@ static int standard_stream_at(const char *path)
 bool file_is_stream(const char *path)
 {
     struct stat status;
-    return standard_stream_at(path) >= 0 ||
-           (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
+    return stat(path, &status) == 0 && (standard_stream_of(&status) >= 0 ||
+                                        (!S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode)));
 }
 
 static bool both_exist_as_one(const char *one, const char *other)
 {
     struct stat a, b;
-    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
+    return stat(one, &a) == 0 && stat(other, &b) == 0 && are_one_file(&a, &b);
 }
 
 bool file_is_same(const char *one, const char *other)
@@ -96,10 +99,11 @@ static int open_named_pipe(const char *path)
 int file_open_output(const char *path)
 {
     struct stat status;
-    int stream = standard_stream_at(path);
+    bool exists = stat(path, &status) == 0;
+    int stream = exists ? standard_stream_of(&status) : -1;
     if (stream >= 0)
         return fcntl(stream, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-    if (stat(path, &status) == 0 && S_ISFIFO(status.st_mode))
+    if (exists && S_ISFIFO(status.st_mode))
         return open_named_pipe(path);
     return open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
 }
