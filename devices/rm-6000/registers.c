@@ -1,6 +1,7 @@
 // The 32 registers, which the manual numbers 40001 to 40032.
-#include "rm6000.h"
 #include <math.h>
+
+#include "rm6000.h"
 
 enum {
     STATUS_LOW_RANGE = 1 << 4,

@@ -5,7 +5,8 @@
 #include "cli/daemon.h"
 #include "cli/supervisor.h"
 
-// Before anything else, so that a bad path fails at once and an earlier run's report never stands.
+// Before anything is opened, so that a bad path fails at once and an earlier run's report never
+// stands.
 int reports_begin(const Arguments *arguments);
 // Winds the daemon down, and reports.
 int reports_conclude(Daemon *daemon, const Supervisor *supervisor, const Arguments *arguments);

@@ -1,6 +1,3 @@
-#include <inttypes.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "control/view_panel.h"

@@ -111,10 +111,12 @@ void state_store_restore(StateStore *store, Device *device)
     for (const Assignment *each = state->values; each < state->values + state->count; each++) {
         const PointSpec *spec = point_spec(device, each->point);
         if (!store->loop && value_compare(spec, each->value, device->live[each->point]) != 0 &&
-            ++differing <= MOST_LISTED)
+            ++differing <= MOST_LISTED) {
+            ValueText stored = value_format(spec, each->value);
             fprintf(store->summary_stream, "%s%s %s=%s", differing == 1 ? device->name : "",
                     differing == 1 ? " has stored" : ",", point_name(device, each->point),
-                    text_make_printable((ValueText[]) { value_format(spec, each->value) } -> text));
+                    text_make_printable(stored.text));
+        }
         point_restore(device, each->point, each->value, each->text_length);
     }
     if (differing > MOST_LISTED)
